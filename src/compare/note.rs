@@ -1,0 +1,106 @@
+//! One note of the double: what the whole product is about.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// A note as the two takes play it. Every difference is B minus A, and `None` where it could not
+/// be measured.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Note {
+    /// Onset in take A; `None` when only B plays the note.
+    pub a_s: Option<f64>,
+    /// Onset in take B; `None` when only A plays the note.
+    pub b_s: Option<f64>,
+    /// The shorter of the two notes, from onset to release or next onset.
+    pub duration_s: f32,
+    /// How much later B starts.
+    pub timing_ms: Option<f32>,
+    /// How much later B ends; `None` when a note runs into the next.
+    pub release_ms: Option<f32>,
+    /// How much later B's sibilant comes, for a sung note that has one.
+    pub sibilant_ms: Option<f32>,
+    /// How much sharper B is, with the attack left out.
+    pub pitch_cents: Option<f32>,
+    /// How much louder B is: RMS from each onset over the duration, at most 300 ms.
+    pub level_db: Option<f32>,
+    /// How much higher B peaks over the same stretch.
+    pub peak_db: Option<f32>,
+    /// How much larger B's crest factor is over the same stretch.
+    pub crest_db: Option<f32>,
+    /// How much higher B's formants lie.
+    pub formant_cents: Option<f32>,
+    /// How much higher B's spectral centroid lies.
+    pub brightness_cents: Option<f32>,
+    /// How unlike the two notes' spectral envelopes are, from their MFCCs; never negative.
+    pub mfcc_distance_db: Option<f32>,
+    /// How much longer B's attack takes.
+    pub attack_ms: Option<f32>,
+    /// How much later, from its own onset, B's energy is centred.
+    pub temporal_centroid_ms: Option<f32>,
+    /// How much faster B's vibrato is.
+    pub vibrato_rate_hz: Option<f32>,
+    /// How much wider B's vibrato is, from centre to peak.
+    pub vibrato_depth_cents: Option<f32>,
+    /// How much faster B's tremolo is.
+    pub tremolo_rate_hz: Option<f32>,
+    /// How much deeper B's tremolo is, from centre to peak.
+    pub tremolo_depth_db: Option<f32>,
+    /// With the host's tempo: where the note lies in the song's bars and beats.
+    pub(crate) grid: Option<Grid>,
+    /// Whether the takes play another note or chord here. An octave counts as the same note.
+    pub different_note: bool,
+    /// How far each figure can be trusted.
+    pub confidence: Confidence,
+}
+
+/// A note against the host's metronome.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Grid {
+    /// Quarter notes from the start of the song.
+    pub(crate) quarters: f64,
+    /// Counted from 1.
+    pub(crate) bar: i32,
+    /// Within the bar, counted from 1.
+    pub(crate) beat: f32,
+    /// How much later than the nearest grid line take A starts.
+    pub(crate) a_ms: Option<f32>,
+    /// How much later than the same line take B starts.
+    pub(crate) b_ms: Option<f32>,
+}
+
+/// From 0 (a guess) to 1 (certain) for each figure of a note, and `None` where the figure is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Confidence {
+    /// Of `timing_ms`.
+    pub timing: Option<f32>,
+    /// Of `release_ms`.
+    pub release: Option<f32>,
+    /// Of `sibilant_ms`.
+    pub sibilant: Option<f32>,
+    /// Of `pitch_cents`.
+    pub pitch: Option<f32>,
+    /// Of `level_db`, `peak_db` and `crest_db`.
+    pub level: Option<f32>,
+    /// Of `formant_cents`.
+    pub formant: Option<f32>,
+}
+
+impl Note {
+    /// Where the note lies on the timeline: its onset, or midway between its two onsets.
+    pub fn time_s(&self) -> f64 {
+        match (self.a_s, self.b_s) {
+            (Some(a_s), Some(b_s)) => 0.5 * (a_s + b_s),
+            (a_s, b_s) => a_s.or(b_s).unwrap_or_default(),
+        }
+    }
+
+    /// Whether both takes play a note here.
+    pub fn is_paired(&self) -> bool {
+        self.a_s.is_some() && self.b_s.is_some()
+    }
+}

@@ -1,0 +1,1 @@
+//! Single numbers that describe a sound.

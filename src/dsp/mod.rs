@@ -1,0 +1,13 @@
+//! Kernels that know nothing of takes. None allocates once built.
+
+pub(crate) mod descriptors;
+pub(crate) mod envelope;
+pub(crate) mod fft;
+pub(crate) mod onset;
+pub(crate) mod pitch;
+pub(crate) mod resample;
+pub(crate) mod ring;
+pub(crate) mod spectrum;
+pub(crate) mod statistics;
+pub(crate) mod units;
+pub(crate) mod vector;

@@ -1,0 +1,103 @@
+//! The recent past of a stream, addressed by position since its start.
+
+/// The newest `capacity` values of a stream. Any run of up to `span` of them is one slice.
+///
+/// Before its start the stream reads as default values (silence). Reading what has been
+/// overwritten, or not yet written, is a bug that debug builds catch; release builds return stale
+/// values and never panic.
+pub(crate) struct Ring<T> {
+    /// `capacity` values, then a mirror of the first `span`.
+    values: Box<[T]>,
+    capacity: usize,
+    end: i64,
+}
+
+impl<T: Clone + Default> Ring<T> {
+    /// `capacity` is rounded up to a power of two.
+    pub(crate) fn new(capacity: usize, span: usize) -> Self {
+        let capacity = capacity.max(span).next_power_of_two();
+        Self { values: vec![T::default(); capacity + span].into(), capacity, end: 0 }
+    }
+
+    /// Starts a new stream. It costs `span` writes, not `capacity`.
+    pub(crate) fn clear(&mut self) {
+        let span = self.span();
+        self.values[self.capacity - span..self.capacity].fill(T::default());
+        self.end = 0;
+    }
+
+    fn span(&self) -> usize {
+        self.values.len() - self.capacity
+    }
+
+    fn slot(&self, position: i64) -> usize {
+        position as usize & (self.capacity - 1)
+    }
+
+    /// One past the position of the newest value.
+    pub(crate) fn end(&self) -> i64 {
+        self.end
+    }
+
+    pub(crate) fn push(&mut self, value: T) {
+        self.extend(std::slice::from_ref(&value));
+    }
+
+    pub(crate) fn extend(&mut self, mut values: &[T]) {
+        while !values.is_empty() {
+            let slot = self.slot(self.end);
+            let (run, rest) = values.split_at(values.len().min(self.capacity - slot));
+            self.values[slot..slot + run.len()].clone_from_slice(run);
+            if slot < self.span() {
+                let mirrored = run.len().min(self.span() - slot);
+                self.values[self.capacity + slot..][..mirrored].clone_from_slice(&run[..mirrored]);
+            }
+            self.end += run.len() as i64;
+            values = rest;
+        }
+    }
+
+    /// The `len` values from position `start`.
+    #[inline]
+    pub(crate) fn slice(&self, start: i64, len: usize) -> &[T] {
+        debug_assert!(len <= self.span(), "{len} values are more than the span");
+        let len = len.min(self.span());
+        let start = start.max(-(len as i64));
+        debug_assert!(start + len as i64 <= self.end, "{start} + {len} is not yet written");
+        debug_assert!(start >= self.end - self.capacity as i64, "{start} is overwritten");
+        &self.values[self.slot(start)..][..len]
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, position: i64) -> &T {
+        let position = position.max(-1);
+        debug_assert!((self.end - self.capacity as i64..self.end).contains(&position));
+        &self.values[self.slot(position)]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slices_are_whole_across_the_wrap() {
+        let mut ring = Ring::new(16, 6);
+        for start in (0..100).step_by(5) {
+            ring.extend(&[start, start + 1, start + 2, start + 3, start + 4]);
+            let expected: Vec<i64> = (start - 1..start + 5).map(|n| n.max(0)).collect();
+            assert_eq!(ring.slice(start - 1, 6), expected);
+        }
+    }
+
+    #[test]
+    fn a_cleared_ring_is_silent_before_its_start() {
+        let mut ring = Ring::new(16, 4);
+        ring.extend(&[7; 21]);
+        ring.clear();
+        ring.push(1);
+        assert_eq!(ring.slice(-3, 4), [0, 0, 0, 1]);
+        assert_eq!(ring.slice(-1000, 4), [0; 4]);
+        assert_eq!(*ring.at(-9), 0);
+    }
+}

@@ -1,0 +1,1 @@
+//! Spectra, their peaks and partials.

@@ -1,0 +1,1 @@
+//! The editor: it only reads and draws.

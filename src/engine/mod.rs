@@ -1,0 +1,186 @@
+//! The streaming engine: push samples; get a live snapshot and finished results.
+//!
+//! Once built it never allocates, locks or does I/O. All work is scheduled by sample count, so the
+//! results do not depend on block size or speed.
+
+mod events;
+mod segment;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+pub(crate) use events::{OnsetPoint, Sink, Snapshot};
+pub(crate) use segment::{ENVELOPE_POINTS, Segment};
+
+use crate::compare::frames::Frames;
+use crate::settings::Settings;
+use crate::take::input::{Input, sane};
+use crate::take::signal::{samples, seconds};
+use crate::take::{RATE_HZ, Signal, TICK};
+use segment::OpenSegments;
+
+pub(crate) const RATES_HZ: RangeInclusive<u32> = 8_000..=384_000;
+
+/// Silence that follows the audio, to carry its last frames and notes through every stage.
+const TAIL: i64 = samples(1200.0);
+
+/// A sample rate outside 8 to 384 kHz.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnsupportedRate(u32);
+
+impl fmt::Display for UnsupportedRate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "its sample rate, {} Hz, is outside the limit of 8 to 384 kHz", self.0)
+    }
+}
+
+impl std::error::Error for UnsupportedRate {}
+
+/// Where a pass, one unbroken run of audio, begins.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Start {
+    /// The time of its first sample on the timeline.
+    pub(crate) time_s: f64,
+    /// Whether it cuts into a performance (a seek), so that sound at its first sample is no attack.
+    pub(crate) mid_song: bool,
+}
+
+pub(crate) struct Engine {
+    rate_hz: u32,
+    start: Start,
+    /// Input samples taken in so far, without those in `pending`.
+    consumed: u64,
+    /// Input waits here until it completes a tick.
+    pending: [Vec<f32>; 2],
+    /// The position at which the audio ended, once it has.
+    audio_end: Option<i64>,
+    inputs: [Input; 2],
+    signals: [Signal; 2],
+    frames: Frames,
+    segments: OpenSegments,
+}
+
+impl Engine {
+    /// An engine at the start of a pass from time zero. This is its only allocation.
+    pub(crate) fn new(rate_hz: u32, settings: &Settings) -> Result<Self, UnsupportedRate> {
+        if !RATES_HZ.contains(&rate_hz) {
+            return Err(UnsupportedRate(rate_hz));
+        }
+        let settings = settings.clamped();
+        let inputs = [Input::new(rate_hz), Input::new(rate_hz)];
+        // The first tick needs the most input, since it also fills the resampler.
+        let longest_tick = inputs[0].missing(0) + TICK;
+        Ok(Self {
+            rate_hz,
+            start: Start::default(),
+            consumed: 0,
+            pending: [(); 2].map(|()| Vec::with_capacity(longest_tick)),
+            audio_end: None,
+            inputs,
+            signals: [Signal::new(), Signal::new()],
+            frames: Frames::new(&settings),
+            segments: OpenSegments::new(),
+        })
+    }
+
+    /// Begins a new pass, as a fresh engine would. What was not drained from the last is dropped.
+    pub(crate) fn start(&mut self, start: Start) {
+        self.start = start;
+        self.consumed = 0;
+        self.audio_end = None;
+        self.pending.iter_mut().for_each(Vec::clear);
+        self.inputs.iter_mut().for_each(Input::clear);
+        self.signals.iter_mut().for_each(Signal::clear);
+        self.frames.start(start.time_s);
+        self.segments = OpenSegments::new();
+    }
+
+    /// Analyses the next samples of both takes, up to the end of the shorter slice. After
+    /// [`Self::drain`] it does nothing until the next [`Self::start`].
+    pub(crate) fn push(&mut self, mut a: &[f32], mut b: &[f32], sink: &mut impl Sink) {
+        while self.audio_end.is_none() && !a.is_empty() && !b.is_empty() {
+            let missing =
+                self.inputs[0].missing(self.signals[0].full.end()) - self.pending[0].len();
+            let len = missing.min(a.len()).min(b.len());
+            for (pending, samples) in self.pending.iter_mut().zip([a, b]) {
+                pending.extend(samples[..len].iter().map(|&sample| sane(sample)));
+            }
+            (a, b) = (&a[len..], &b[len..]);
+            if len == missing {
+                self.consume_pending();
+                self.tick(sink);
+            }
+        }
+    }
+
+    /// Ends the pass and does one tick's worth of what is left, about as much work as 1.5 ms of
+    /// audio. Returns whether more remains, so a real-time caller can spread it over blocks.
+    pub(crate) fn drain(&mut self, sink: &mut impl Sink) -> bool {
+        let audio_end = self.audio_end.unwrap_or_else(|| {
+            self.consume_pending();
+            (self.consumed * RATE_HZ as u64).div_ceil(self.rate_hz.into()) as i64
+        });
+        self.audio_end = Some(audio_end);
+        let position = self.signals[0].full.end();
+        if self.consumed == 0 || position >= audio_end + TAIL {
+            while let Some(segment) = self.segments.close(f64::INFINITY) {
+                sink.segment(&segment);
+            }
+            return false;
+        }
+        self.inputs.iter_mut().for_each(|input| input.pad(position));
+        self.tick(sink);
+        true
+    }
+
+    /// Ends the pass and hands out all that is left.
+    pub(crate) fn finish(&mut self, sink: &mut impl Sink) {
+        while self.drain(sink) {}
+    }
+
+    pub(crate) fn write_snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.dynamics = self.frames.dynamics();
+    }
+
+    /// The time of the middle of an input sample, which no rounding moves into another segment.
+    fn input_time_s(&self, sample: u64) -> f64 {
+        self.start.time_s + (sample as f64 + 0.5) / f64::from(self.rate_hz)
+    }
+
+    fn consume_pending(&mut self) {
+        let mut done = 0;
+        while done < self.pending[0].len() {
+            let time_s = self.input_time_s(self.consumed);
+            let to_next_second = (time_s.floor() + 1.0 - time_s) * f64::from(self.rate_hz);
+            let len = (to_next_second.ceil() as usize).clamp(1, self.pending[0].len() - done);
+            let takes = self.pending.each_ref().map(|pending| &pending[done..done + len]);
+            self.segments.at(time_s).add_levels(time_s, takes, self.rate_hz);
+            done += len;
+            self.consumed += len as u64;
+        }
+        for (input, pending) in self.inputs.iter_mut().zip(&mut self.pending) {
+            input.push(pending);
+            pending.clear();
+        }
+    }
+
+    fn tick(&mut self, sink: &mut impl Sink) {
+        for (signal, input) in self.signals.iter_mut().zip(&self.inputs) {
+            signal.push(&input.tick(signal.full.end()));
+        }
+        let now = self.signals[0].end();
+        if now == 0 {
+            return;
+        }
+        // The tail's sums belong to the last segment that has audio.
+        let now_s = (self.start.time_s + seconds(now as f64))
+            .min(self.input_time_s(self.consumed.saturating_sub(1)));
+        if let Some(segment) = self.segments.close(now_s) {
+            sink.segment(&segment);
+        }
+        let segment = self.segments.at(now_s);
+        if let Some(frames) = self.frames.tick(&self.signals, self.audio_end, &mut segment.frames) {
+            sink.frames(frames);
+        }
+    }
+}

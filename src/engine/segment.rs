@@ -1,0 +1,84 @@
+//! A second of the timeline, boiled down to sums. Whole-take figures are built from segments, so
+//! that playing a passage again can replace its share of them.
+
+use arrayvec::ArrayVec;
+use serde::{Deserialize, Serialize};
+
+use crate::compare::frames::FrameSums;
+
+/// Points of the drawn envelope in one segment, 20 ms each.
+pub(crate) const ENVELOPE_POINTS: usize = 50;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Segment {
+    /// The segment spans `second..second + 1` on the timeline.
+    pub(crate) second: i64,
+    /// Where in that second the audio starts: 0 except at the start of a pass.
+    pub(crate) from_s: f64,
+    /// How much of that second was heard: 1 except at the edges of a pass.
+    pub(crate) covered_s: f64,
+    pub(crate) levels: [LevelSums; 2],
+    pub(crate) frames: FrameSums,
+}
+
+/// One take's level as it arrived, before resampling.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct LevelSums {
+    /// The integral of the squared signal, in seconds at full scale.
+    pub(crate) energy_s: f64,
+    pub(crate) peak: f32,
+    /// Peaks in whole dBFS from the start of the second; `i8::MIN` where silent or unheard.
+    pub(crate) envelope_db: ArrayVec<i8, ENVELOPE_POINTS>,
+}
+
+/// The segments that are still being written to.
+pub(super) struct OpenSegments {
+    /// Indexed by the second's parity. Sums trail the input by less than a second.
+    slots: [Option<Segment>; 2],
+}
+
+impl OpenSegments {
+    pub(super) fn new() -> Self {
+        Self { slots: [None, None] }
+    }
+
+    /// The segment that holds `time_s`.
+    pub(super) fn at(&mut self, time_s: f64) -> &mut Segment {
+        let second = time_s.floor() as i64;
+        self.slots[(second & 1) as usize].get_or_insert_with(|| Segment {
+            second,
+            from_s: time_s - second as f64,
+            ..Segment::default()
+        })
+    }
+
+    /// Removes the oldest segment, if it ends by `time_s`.
+    pub(super) fn close(&mut self, time_s: f64) -> Option<Segment> {
+        let ended = |segment: &Segment| (segment.second + 1) as f64 <= time_s;
+        let slots = self.slots.iter_mut().filter(|slot| slot.as_ref().is_some_and(ended));
+        slots.min_by_key(|slot| slot.as_ref().map(|segment| segment.second))?.take()
+    }
+}
+
+impl Segment {
+    /// Adds samples of both takes that start at `time_s` and lie within this segment.
+    pub(super) fn add_levels(&mut self, time_s: f64, takes: [&[f32]; 2], rate_hz: u32) {
+        use crate::dsp::vector::{dot, fast_db, peak};
+
+        let point = ((time_s - self.second as f64) * ENVELOPE_POINTS as f64) as usize;
+        let point = point.min(ENVELOPE_POINTS - 1);
+        self.covered_s += takes[0].len() as f64 / f64::from(rate_hz);
+        for (sums, samples) in self.levels.iter_mut().zip(takes) {
+            let peak = peak(samples);
+            sums.energy_s += f64::from(dot(samples, samples)) / f64::from(rate_hz);
+            sums.peak = sums.peak.max(peak);
+            while sums.envelope_db.len() <= point {
+                sums.envelope_db.push(i8::MIN);
+            }
+            let peak_db = fast_db(peak * peak + 1e-30).round() as i8;
+            sums.envelope_db[point] = sums.envelope_db[point].max(peak_db);
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! Results on a timeline, and the statistics and verdict drawn from them.
+
+pub(crate) mod frames;
+pub(crate) mod levels;
+pub(crate) mod stereo;
+
+use std::collections::BTreeMap;
+
+use crate::compare::Note;
+use crate::engine::{Segment, Sink};
+
+/// Everything measured so far.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct History {
+    notes: Vec<Note>,
+    segments: BTreeMap<i64, Segment>,
+}
+
+impl History {
+    /// In time order.
+    pub(crate) fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+
+    /// In time order, with gaps where nothing was played.
+    pub(crate) fn segments(&self) -> impl Iterator<Item = &Segment> + Clone {
+        self.segments.values()
+    }
+}
+
+impl Sink for History {
+    fn note(&mut self, note: &Note) {
+        self.notes.push(*note);
+    }
+
+    fn segment(&mut self, segment: &Segment) {
+        self.segments.insert(segment.second, segment.clone());
+    }
+}

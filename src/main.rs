@@ -1,0 +1,5 @@
+//! The `doppia` command.
+
+fn main() -> std::process::ExitCode {
+    doppia::cli::main()
+}

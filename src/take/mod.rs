@@ -1,0 +1,7 @@
+//! One channel into frames and notes.
+
+pub(crate) mod frames;
+pub(crate) mod input;
+pub(crate) mod signal;
+
+pub(crate) use signal::{RATE_HZ, Signal, TICK};

@@ -1,0 +1,73 @@
+//! A take's recent audio at the engine's own rates.
+//!
+//! Every input rate is brought to 44.1 kHz, the thesis's, so each size in the analysis is one
+//! constant and means the same duration in any project.
+
+use crate::dsp::resample::Resampler;
+use crate::dsp::ring::Ring;
+
+/// The engine's sample rate. Positions count samples at this rate from the start of a pass.
+pub(crate) const RATE_HZ: f32 = 44_100.0;
+/// The engine advances by this many samples (1.45 ms) at a time, whatever the host's block size.
+pub(crate) const TICK: usize = 64;
+
+/// How much audio is kept (1.49 s), and the longest slice of it (372 ms), at the full rate.
+pub(crate) const MEMORY: usize = 65_536;
+const SPAN: usize = 16_384;
+
+pub(crate) fn seconds(position: f64) -> f64 {
+    position / f64::from(RATE_HZ)
+}
+
+/// The number of samples nearest to a duration.
+pub(crate) const fn samples(duration_ms: f32) -> i64 {
+    (duration_ms * RATE_HZ / 1000.0).round() as i64
+}
+
+/// The audio without DC, at three rates that share one clock: position `n` of `quarter` is the
+/// instant `2 n` of `half` and `4 n` of `full`.
+pub(crate) struct Signal {
+    /// 44.1 kHz.
+    pub(crate) full: Ring<f32>,
+    /// 22.05 kHz, flat to 9 kHz.
+    pub(crate) half: Ring<f32>,
+    /// 11.025 kHz, flat to 4.5 kHz.
+    pub(crate) quarter: Ring<f32>,
+    halver: Resampler,
+}
+
+impl Signal {
+    pub(crate) fn new() -> Self {
+        Self {
+            full: Ring::new(MEMORY, SPAN),
+            half: Ring::new(MEMORY / 2, SPAN / 2),
+            quarter: Ring::new(MEMORY / 4, SPAN / 4),
+            halver: Resampler::new(2, 1),
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.full.clear();
+        self.half.clear();
+        self.quarter.clear();
+    }
+
+    /// The position up to which all three rates can be read: a multiple of [`TICK`].
+    pub(crate) fn end(&self) -> i64 {
+        self.quarter.end() * 4
+    }
+
+    pub(crate) fn push(&mut self, tick: &[f32; TICK]) {
+        self.full.extend(tick);
+        halve::<{ TICK / 2 }>(&self.halver, &self.full, &mut self.half);
+        halve::<{ TICK / 4 }>(&self.halver, &self.half, &mut self.quarter);
+    }
+}
+
+fn halve<const LEN: usize>(halver: &Resampler, input: &Ring<f32>, output: &mut Ring<f32>) {
+    if halver.input_needed(output.end() + LEN as i64) <= input.end() {
+        let mut block = [0.0; LEN];
+        halver.render(input, output.end(), &mut block);
+        output.extend(&block);
+    }
+}

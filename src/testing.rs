@@ -1,0 +1,24 @@
+//! What the unit tests share.
+
+use crate::engine::Engine;
+use crate::history::History;
+use crate::settings::Settings;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
+
+/// How many times `work` allocates or frees memory on this thread.
+pub(crate) fn allocations(work: impl FnOnce()) -> u32 {
+    assert_no_alloc::reset_violation_count();
+    assert_no_alloc::assert_no_alloc(work);
+    assert_no_alloc::violation_count()
+}
+
+/// Runs two whole takes through a fresh engine.
+pub(crate) fn analyse([a, b]: [&[f32]; 2], rate_hz: u32, settings: &Settings) -> History {
+    let mut engine = Engine::new(rate_hz, settings).unwrap();
+    let mut history = History::default();
+    engine.push(a, b, &mut history);
+    engine.finish(&mut history);
+    history
+}
