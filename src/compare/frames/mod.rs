@@ -1,6 +1,8 @@
 //! The two takes' frames: compared at the same instant, as the thesis does, and across a pair of
 //! notes after lining them up.
 
+mod columns;
+
 use serde::{Deserialize, Serialize};
 
 use super::Note;

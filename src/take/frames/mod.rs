@@ -1,22 +1,12 @@
 //! One take, frame by frame: dynamics, partials, fundamental, formants and timbre.
 
+mod settings;
+mod timbre;
+
 use arrayvec::ArrayVec;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
-/// The choices that shape a frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
-pub(crate) struct FrameSettings {
-    /// Added to the window's side-lobe level to give the threshold for partials.
-    pub(crate) partial_threshold_db: f32,
-}
-
-impl FrameSettings {
-    pub(crate) fn clamped(self) -> Self {
-        self
-    }
-}
+pub(crate) use settings::{FrameSettings, Overlap, WindowSize};
+pub(crate) use timbre::{Descriptor, Timbre};
 
 /// RMS, peak and crest over 1024 samples, in dBFS and dB; `None` in silence.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,6 +62,7 @@ pub(crate) struct Frame {
     pub(crate) partials: ArrayVec<Partial, 32>,
     /// Lowest first.
     pub(crate) formants: ArrayVec<Formant, 6>,
+    pub(crate) timbre: Timbre,
     pub(crate) spectrum: Curve,
     pub(crate) envelope: Curve,
 }

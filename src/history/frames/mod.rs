@@ -1,9 +1,14 @@
 //! Whole-take figures from the frames: the thesis's statistics, formants, timbre and loudness.
 
+mod comparison;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use comparison::{ToneBand, ToneComparison, ToneFinding, ToneTopic};
+
 use super::History;
+use crate::take::frames::Timbre;
 
 /// The size of a difference over simultaneous frames.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -39,6 +44,7 @@ pub(crate) struct TakeTone {
     pub(crate) loudness_lufs: Option<f32>,
     /// Medians over sounding frames, lowest first.
     pub(crate) formants_hz: Vec<f32>,
+    pub(crate) timbre: Timbre,
 }
 
 impl TakeTone {
