@@ -1,6 +1,7 @@
 //! Results on a timeline, and the statistics and verdict drawn from them.
 
 pub(crate) mod frames;
+pub(crate) mod judgement;
 pub(crate) mod levels;
 pub(crate) mod stereo;
 
