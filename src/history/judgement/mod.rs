@@ -1,1 +1,38 @@
-//! What the notes add up to: the judgements that the editor and the reports show.
+//! From notes to what an engineer reads: statistics, a grade, advice and the places to fix.
+//!
+//! Everything here is a pure function of the notes, and takes O(n log n) time at most.
+
+mod advice;
+mod explanation;
+mod faults;
+pub(crate) mod figure;
+mod passages;
+mod reference;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod trend;
+mod verdict;
+
+pub(crate) use advice::{Advice, AdviceKind};
+pub(crate) use faults::{Fault, Judge};
+pub(crate) use figure::{FIGURES, Figure};
+pub(crate) use passages::{Passage, further_from_grid};
+pub(crate) use reference::{REFERENCE_SOURCE, Reference, Typical};
+pub(crate) use summary::{Statistics, Summary};
+pub(crate) use verdict::{Grade, Verdict};
+
+/// What the user calls take A and take B, such as "Left" and "Right".
+pub(crate) type Sides<'a> = [&'a str; 2];
+
+/// A share as "84 %". It rounds down, so that a grade's threshold never seems met when it is not.
+pub(crate) fn percent(share: f32) -> String {
+    /// More than the rounding error of a share, and less than one note in 100,000.
+    const SLACK_PERCENT: f32 = 1e-4;
+    format!("{:.0} %", (100.0 * share + SLACK_PERCENT).floor())
+}
+
+/// "1 note" or "3 notes".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,216 @@
+//! What to do about a double: first what one move fixes, then what needs an edit or a new take.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::faults::{Counts, Judge};
+use super::figure;
+use super::trend::Trend;
+use super::verdict::Grade;
+use super::{Sides, counted, percent};
+use crate::compare::Note;
+
+/// Smaller offsets are real but not worth a move: nobody hears them in a double.
+const LEAST_TIMING_OFFSET_MS: f32 = 2.0;
+const LEAST_TUNING_OFFSET_CENTS: f32 = 2.0;
+const LEAST_BALANCE_DB: f32 = 1.0;
+/// A drift matters once it uses up this much of the tolerance from the first note to the last.
+const LEAST_DRIFT_TOLERANCES: f32 = 0.5;
+
+/// What a piece of advice is about.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum AdviceKind {
+    /// B is early or late throughout, by `amount` ms.
+    TimingOffset,
+    /// B's timing moves by `amount` ms from the first note to the last.
+    TimingDrift,
+    /// B is flat or sharp throughout, by `amount` cents.
+    TuningOffset,
+    /// B's tuning moves by `amount` cents from the first note to the last.
+    TuningDrift,
+    /// B is louder throughout, by `amount` dB.
+    Balance,
+    /// Some sibilants are out of time.
+    Sibilants,
+    /// Single notes need an edit.
+    #[default]
+    Edit,
+    /// Notes or the whole part need playing again.
+    NewTake,
+}
+
+/// One thing to do.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Advice {
+    /// What it is about.
+    pub(crate) kind: AdviceKind,
+    /// One sentence in plain words.
+    pub(crate) text: String,
+    /// The size of an offset or drift, B minus A, in the unit that `kind` names.
+    pub(crate) amount: Option<f32>,
+    /// The share of notes within tolerance after this move alone.
+    pub(crate) share_within: Option<f32>,
+}
+
+/// The moves that gain most come first. `now` counts `notes` as they are.
+pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) -> Vec<Advice> {
+    let limit = judge.tolerances;
+    let trend = |figure, least_offset, tolerance: f32| {
+        Trend::of(figure, notes, least_offset, LEAST_DRIFT_TOLERANCES * tolerance)
+    };
+    let timing = trend(&figure::TIMING, LEAST_TIMING_OFFSET_MS, limit.timing_ms);
+    let tuning = trend(&figure::PITCH, LEAST_TUNING_OFFSET_CENTS, limit.pitch_cents);
+    let after = |timing, tuning| judge.count(notes.iter().map(|note| moved(note, timing, tuning)));
+
+    let [_, b] = sides;
+    let mut moves = Vec::new();
+    moves.extend(timing.map(|trend| timing_move(trend, b).advice(now, &after(timing, None))));
+    moves.extend(tuning.map(|trend| tuning_move(trend, b).advice(now, &after(None, tuning))));
+    let share = |advice: &Advice| advice.share_within.unwrap_or_default();
+    moves.sort_by(|x, y| share(y).total_cmp(&share(x)));
+    let (mut advice, idle): (Vec<_>, Vec<_>) =
+        moves.into_iter().partition(|each| each.share_within > now.share_within());
+
+    let moved_first = !advice.is_empty();
+    let left = if moved_first { after(timing, tuning) } else { *now };
+    advice.extend(sibilants(&left));
+    advice.extend(edits(&left, moved_first));
+    advice.extend(replays(&left, sides));
+    advice.extend(idle);
+    advice.extend(balance(notes, b));
+    advice
+}
+
+/// `note` as it would be with the trends taken out of B.
+fn moved(note: &Note, timing: Option<Trend>, tuning: Option<Trend>) -> Note {
+    let less = |value: Option<f32>, trend: Option<Trend>| {
+        value.map(|value| value - trend.map_or(0.0, |trend| trend.at(note.time_s())))
+    };
+    Note {
+        timing_ms: less(note.timing_ms, timing),
+        release_ms: less(note.release_ms, timing),
+        sibilant_ms: less(note.sibilant_ms, timing),
+        pitch_cents: less(note.pitch_cents, tuning),
+        ..*note
+    }
+}
+
+/// One change to the whole of take B.
+struct Move {
+    kind: AdviceKind,
+    amount: f32,
+    finding: String,
+    action: &'static str,
+}
+
+impl Move {
+    fn advice(self, now: &Counts, after: &Counts) -> Advice {
+        let Self { kind, amount, finding, action } = self;
+        let share_within = after.share_within();
+        let text = if after.within > now.within {
+            let share = percent(share_within.unwrap_or_default());
+            format!("{finding}: {action} and {share} of notes are within tolerance.")
+        } else {
+            format!("{finding}, which costs no notes: {action} only if you hear it.")
+        };
+        Advice { kind, text, amount: Some(amount), share_within }
+    }
+}
+
+fn timing_move(trend: Trend, b: &str) -> Move {
+    let (amount, finding) = describe(trend, &figure::TIMING, b);
+    let (kind, action) = match trend {
+        Trend::Offset(_) if amount > 0.0 => (AdviceKind::TimingOffset, "nudge it earlier"),
+        Trend::Offset(_) => (AdviceKind::TimingOffset, "nudge it later"),
+        Trend::Drift(_) => (AdviceKind::TimingDrift, "line it up section by section"),
+    };
+    Move { kind, amount, finding, action }
+}
+
+fn tuning_move(trend: Trend, b: &str) -> Move {
+    let (amount, finding) = describe(trend, &figure::PITCH, b);
+    let (kind, action) = match trend {
+        Trend::Offset(_) if amount > 0.0 => (AdviceKind::TuningOffset, "tune it down"),
+        Trend::Offset(_) => (AdviceKind::TuningOffset, "tune it up"),
+        Trend::Drift(_) => (AdviceKind::TuningDrift, "retune it section by section"),
+    };
+    Move { kind, amount, finding, action }
+}
+
+/// The trend's size, and the trend in words.
+fn describe(trend: Trend, figure: &figure::Figure, b: &str) -> (f32, String) {
+    match trend {
+        Trend::Offset(value) => (value, format!("{b} is {} throughout", figure.phrase(value))),
+        Trend::Drift([(_, from), (_, to)]) => {
+            let [start, end] = [from, to].map(|value| figure.phrase(value.round()));
+            (to - from, format!("{b} drifts from {start} at the start to {end} at the end"))
+        }
+    }
+}
+
+fn balance(notes: &[Note], b: &str) -> Option<Advice> {
+    let level_db = Trend::of(&figure::LEVEL, notes, LEAST_BALANCE_DB, f32::INFINITY)?.at(0.0);
+    let text = format!(
+        "{b} is {} throughout: turn it {} to centre the double.",
+        figure::LEVEL.phrase(level_db),
+        if level_db > 0.0 { "down" } else { "up" },
+    );
+    Some(Advice { kind: AdviceKind::Balance, text, amount: Some(level_db), share_within: None })
+}
+
+fn sibilants(left: &Counts) -> Option<Advice> {
+    (left.sibilant > 0).then(|| Advice {
+        kind: AdviceKind::Sibilants,
+        text: format!(
+            "The sibilants are out of time in {}: line them up, or de-ess one take hard.",
+            counted(left.sibilant, "note"),
+        ),
+        ..Advice::default()
+    })
+}
+
+/// The scatter that is left once every move is made.
+fn edits(left: &Counts, moved_first: bool) -> Option<Advice> {
+    let same_notes = left.paired - left.different_note;
+    let off = same_notes - left.within;
+    if off == 0 {
+        return None;
+    }
+    let mut causes =
+        [(left.timing, "timing"), (left.pitch, "pitch"), (left.level, "level"), (left.release, "release")];
+    causes.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+    let causes: Vec<String> = (causes.iter().filter(|(count, _)| *count > 0))
+        .map(|(count, cause)| format!("{count} in {cause}"))
+        .collect();
+    let (notes, causes) = (counted(off, "note"), causes.join(", "));
+    let lead = if moved_first { "After that, scatter still leaves" } else { "Scatter leaves" };
+    let (kind, action) = match Grade::of(left.within, same_notes) {
+        Grade::Loose => (AdviceKind::NewTake, "a new take may be quicker than editing"),
+        Grade::Natural | Grade::Tight => (AdviceKind::Edit, "edit the ones that you hear"),
+    };
+    let text = format!("{lead} {notes} out ({causes}): {action}.");
+    Some(Advice { kind, text, ..Advice::default() })
+}
+
+/// The notes that no amount of nudging or tuning brings back.
+fn replays(left: &Counts, [a, b]: Sides) -> Option<Advice> {
+    let slips: Vec<String> = [
+        (left.only_a, format!("{b} misses")),
+        (left.only_b, format!("{a} misses")),
+        (left.different_note, "The takes disagree on".to_owned()),
+    ]
+    .into_iter()
+    .filter(|(count, _)| *count > 0)
+    .map(|(count, who)| format!("{who} {}", counted(count, "note")))
+    .collect();
+    (!slips.is_empty()).then(|| Advice {
+        kind: AdviceKind::NewTake,
+        text: format!(
+            "{}: punch in there, or copy from a repeat.",
+            slips.join(", ").replace(", The takes", ", the takes"),
+        ),
+        ..Advice::default()
+    })
+}

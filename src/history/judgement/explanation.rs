@@ -1,0 +1,56 @@
+//! Why there is no grade, and what to do next.
+
+use super::faults::Counts;
+use super::verdict::FEWEST_NOTES;
+use super::{Sides, counted};
+use crate::history::stereo::{Relation, Stereo};
+
+/// A smaller delay is under a sample at any common rate.
+const LEAST_DELAY_MS: f32 = 0.02;
+
+/// `None` when the takes can be graded.
+pub(super) fn explain(stereo: &Stereo, counts: &Counts, sides: Sides) -> Option<String> {
+    let [a, b] = sides;
+    Some(match stereo.relation {
+        Relation::Double if counts.notes >= FEWEST_NOTES => return None,
+        Relation::Double if counts.notes == 0 => {
+            "No notes were found: try a passage with clear attacks, or another profile.".to_owned()
+        }
+        Relation::Double => format!(
+            "Only {} found: a grade needs {FEWEST_NOTES}, so play a longer passage.",
+            counted(counts.notes, "note"),
+        ),
+        Relation::Copy => copy(stereo, sides),
+        Relation::Unrelated => format!(
+            "{a} and {b} play different parts, so there is no double to grade. Compare two takes \
+             of one part, starting at the same place."
+        ),
+        Relation::Single => {
+            let silent = match (counts.only_a, counts.only_b) {
+                (1.., 0) => b,
+                (0, 1..) => a,
+                _ => "One side",
+            };
+            format!("{silent} is silent, so there is nothing to compare. Put one take on each side.")
+        }
+        Relation::Silent => "Both sides are silent. Play a passage with both takes in it.".to_owned(),
+    })
+}
+
+fn copy(stereo: &Stereo, [a, b]: Sides) -> String {
+    let mut changes = Vec::new();
+    if let Some(delay_ms) = stereo.delay_ms.filter(|delay_ms| delay_ms.abs() >= LEAST_DELAY_MS) {
+        let word = if delay_ms > 0.0 { "later" } else { "earlier" };
+        let decimals = if delay_ms.abs() < 1.0 { 2 } else { 1 };
+        changes.push(format!("{:.decimals$} ms {word}", delay_ms.abs()));
+    }
+    let inverted = stereo.inverted == Some(true);
+    let risk = match (changes.is_empty(), inverted) {
+        (false, _) => "It will comb-filter in mono",
+        (true, true) => "It will cancel in mono",
+        (true, false) => "It lacks the small differences that make a double wide",
+    };
+    changes.extend(inverted.then(|| "with its polarity flipped".to_owned()));
+    let how = if changes.is_empty() { String::new() } else { format!(" ({})", changes.join(", ")) };
+    format!("{b} is a copy of {a}{how}, not a second take. {risk}: record the part again for a true double.")
+}

@@ -1,0 +1,113 @@
+//! The places to fix, worst first.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::faults::{Fault, Judge, Slip};
+use super::{Sides, counted};
+use crate::compare::Note;
+
+/// Faults closer than this are fixed with one edit or one punch-in.
+const MERGE_GAP_S: f64 = 0.75;
+/// About two bars. Without a limit, a loose song would be one long passage that points nowhere.
+const LONGEST_S: f64 = 4.0;
+/// More than anyone fixes before listening again.
+const MOST_PASSAGES: usize = 20;
+/// Closer than this, the two takes are equally far from the grid.
+const GRID_MARGIN_MS: f32 = 3.0;
+
+/// Neighbouring faults, as one place to fix.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Passage {
+    /// The first onset of its first faulty note.
+    pub(crate) from_s: f64,
+    /// The end of its last faulty note.
+    pub(crate) to_s: f64,
+    /// Where its worst note lies.
+    pub(crate) worst_s: f64,
+    /// The worst note's bar, counted from 1, if the host gave a tempo.
+    pub(crate) bar: Option<i32>,
+    /// The worst note's beat within that bar, counted from 1.
+    pub(crate) beat: Option<f32>,
+    /// How many of its notes have a fault.
+    pub(crate) notes: usize,
+    /// What passages are ranked by: the root of the summed squares of each note's worst fault,
+    /// measured in tolerances.
+    pub(crate) severity: f32,
+    /// The worst note's worst fault.
+    pub(crate) fault: Fault,
+    /// That fault in words, such as "Right 41 ms late".
+    pub(crate) text: String,
+    /// What else to know: how many more notes are off, and which take is further from the grid.
+    pub(crate) detail: Option<String>,
+}
+
+impl Passage {
+    /// The text and the detail as one line.
+    pub(crate) fn describe(&self) -> String {
+        match &self.detail {
+            Some(detail) => format!("{} ({detail})", self.text),
+            None => self.text.clone(),
+        }
+    }
+
+    /// `None` of an empty run.
+    fn of(run: &[(&Note, Slip)], sides: Sides) -> Option<Self> {
+        let (&(first, _), &(last, _)) = (run.first()?, run.last()?);
+        let &(worst, slip) = run.iter().max_by(|x, y| x.1.severity.total_cmp(&y.1.severity))?;
+        let onsets_s = |note: &Note| [note.a_s, note.b_s].into_iter().flatten();
+        let tail_s = f64::from(last.duration_s).max(0.0).min(LONGEST_S);
+
+        let further = further_from_grid(worst).filter(|_| slip.fault == Fault::Timing);
+        let mut details = Vec::new();
+        details.extend(further.map(|take| format!("{} is further from the grid", sides[take])));
+        details.extend((run.len() > 1).then(|| format!("{} off", counted(run.len() - 1, "more note"))));
+        Some(Self {
+            from_s: onsets_s(first).fold(first.time_s(), f64::min),
+            to_s: onsets_s(last).fold(last.time_s(), f64::max) + tail_s,
+            worst_s: worst.time_s(),
+            bar: worst.grid.map(|grid| grid.bar),
+            beat: worst.grid.map(|grid| grid.beat),
+            notes: run.len(),
+            severity: severity(run),
+            fault: slip.fault,
+            text: slip.describe(sides),
+            detail: (!details.is_empty()).then(|| details.join("; ")),
+        })
+    }
+}
+
+/// Which take (0 for A, 1 for B) to move, if the host gave a tempo and one is clearly further out.
+pub(crate) fn further_from_grid(note: &Note) -> Option<usize> {
+    let grid = note.grid?;
+    let excess_ms = grid.b_ms?.abs() - grid.a_ms?.abs();
+    (excess_ms.abs() >= GRID_MARGIN_MS).then_some(usize::from(excess_ms > 0.0))
+}
+
+/// Summing squares lets one glaring slip outrank a handful of marginal ones.
+fn severity(run: &[(&Note, Slip)]) -> f32 {
+    run.iter().map(|(_, slip)| slip.severity.powi(2)).sum::<f32>().sqrt()
+}
+
+/// `notes` are in time order.
+pub(super) fn worst(notes: &[Note], judge: &Judge, sides: Sides) -> Vec<Passage> {
+    let faulty: Vec<(&Note, Slip)> = (notes.iter().filter(|note| note.time_s().is_finite()))
+        .filter_map(|note| {
+            let slips = judge.slips(note).into_iter();
+            Some((note, slips.max_by(|x, y| x.severity.total_cmp(&y.severity))?))
+        })
+        .collect();
+
+    let mut runs = Vec::new();
+    for mut rest in faulty.chunk_by(|x, y| y.0.time_s() - x.0.time_s() <= MERGE_GAP_S) {
+        while let Some((first, _)) = rest.first() {
+            let fits = |(note, _): &&(&Note, Slip)| note.time_s() - first.time_s() <= LONGEST_S;
+            let (run, later) = rest.split_at(rest.iter().take_while(fits).count());
+            runs.push((severity(run), run));
+            rest = later;
+        }
+    }
+    runs.sort_by(|x, y| y.0.total_cmp(&x.0));
+    runs.iter().take(MOST_PASSAGES).filter_map(|(_, run)| Passage::of(run, sides)).collect()
+}

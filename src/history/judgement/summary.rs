@@ -1,0 +1,63 @@
+//! The statistics of every difference.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::figure::{FIGURES, Figure, comparable};
+use crate::compare::Note;
+use crate::dsp::statistics::median;
+
+/// One difference over the pairs of the same note in which it could be measured.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Statistics {
+    /// How many pairs have the figure.
+    pub(crate) count: usize,
+    /// The mean, with its sign.
+    pub(crate) mean: Option<f32>,
+    /// The offset: what moving the whole take would remove.
+    pub(crate) median: Option<f32>,
+    /// The spread: the sample standard deviation, which needs two pairs.
+    pub(crate) std: Option<f32>,
+    /// The mean size, whatever the sign.
+    pub(crate) mean_abs: Option<f32>,
+}
+
+impl Statistics {
+    pub(crate) fn of(figure: &Figure, notes: &[Note]) -> Self {
+        let mut values: Vec<f32> = comparable(notes).filter_map(|note| figure.of(note)).collect();
+        let count = values.len();
+        if count == 0 {
+            return Self::default();
+        }
+        let wide = || values.iter().copied().map(f64::from);
+        let mean = wide().sum::<f64>() / count as f64;
+        let mean_abs = wide().map(f64::abs).sum::<f64>() / count as f64;
+        let squares: f64 = wide().map(|value| (value - mean).powi(2)).sum();
+        Self {
+            count,
+            mean: Some(mean as f32),
+            median: median(&mut values),
+            std: (count > 1).then(|| (squares / (count - 1) as f64).sqrt() as f32),
+            mean_abs: Some(mean_abs as f32),
+        }
+    }
+}
+
+/// Statistics for each difference in a note, under that field's name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(transparent)]
+pub(crate) struct Summary(BTreeMap<String, Statistics>);
+
+impl Summary {
+    pub(crate) fn of(notes: &[Note]) -> Self {
+        Self(FIGURES.iter().map(|each| (each.id.to_owned(), Statistics::of(each, notes))).collect())
+    }
+
+    /// Empty for a figure that is newer than a saved report.
+    pub(crate) fn get(&self, figure: &Figure) -> Statistics {
+        self.0.get(figure.id).copied().unwrap_or_default()
+    }
+}
