@@ -178,8 +178,12 @@ fn edits(left: &Counts, moved_first: bool) -> Option<Advice> {
     if off == 0 {
         return None;
     }
-    let mut causes =
-        [(left.timing, "timing"), (left.pitch, "pitch"), (left.level, "level"), (left.release, "release")];
+    let mut causes = [
+        (left.timing, "timing"),
+        (left.pitch, "pitch"),
+        (left.level, "level"),
+        (left.release, "release"),
+    ];
     causes.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
     let causes: Vec<String> = (causes.iter().filter(|(count, _)| *count > 0))
         .map(|(count, cause)| format!("{count} in {cause}"))

@@ -31,9 +31,13 @@ pub(super) fn explain(stereo: &Stereo, counts: &Counts, sides: Sides) -> Option<
                 (0, 1..) => a,
                 _ => "One side",
             };
-            format!("{silent} is silent, so there is nothing to compare. Put one take on each side.")
+            format!(
+                "{silent} is silent, so there is nothing to compare. Put one take on each side."
+            )
         }
-        Relation::Silent => "Both sides are silent. Play a passage with both takes in it.".to_owned(),
+        Relation::Silent => {
+            "Both sides are silent. Play a passage with both takes in it.".to_owned()
+        }
     })
 }
 
@@ -52,5 +56,7 @@ fn copy(stereo: &Stereo, [a, b]: Sides) -> String {
     };
     changes.extend(inverted.then(|| "with its polarity flipped".to_owned()));
     let how = if changes.is_empty() { String::new() } else { format!(" ({})", changes.join(", ")) };
-    format!("{b} is a copy of {a}{how}, not a second take. {risk}: record the part again for a true double.")
+    format!(
+        "{b} is a copy of {a}{how}, not a second take. {risk}: record the part again for a true double."
+    )
 }

@@ -76,7 +76,8 @@ pub(crate) struct Judge {
 impl Judge {
     /// Everything that is off in `note`. A figure that was not measured is no fault.
     pub(crate) fn slips(&self, note: &Note) -> ArrayVec<Slip, 5> {
-        let whole = |fault, amount, severity| ArrayVec::from_iter([Slip { fault, amount, severity }]);
+        let whole =
+            |fault, amount, severity| ArrayVec::from_iter([Slip { fault, amount, severity }]);
         if !note.is_paired() {
             let amount = if note.b_s.is_none() { 1.0 } else { -1.0 };
             return whole(Fault::Missing, amount, MISSING_SEVERITY);

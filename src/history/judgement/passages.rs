@@ -62,7 +62,9 @@ impl Passage {
         let further = further_from_grid(worst).filter(|_| slip.fault == Fault::Timing);
         let mut details = Vec::new();
         details.extend(further.map(|take| format!("{} is further from the grid", sides[take])));
-        details.extend((run.len() > 1).then(|| format!("{} off", counted(run.len() - 1, "more note"))));
+        details.extend(
+            (run.len() > 1).then(|| format!("{} off", counted(run.len() - 1, "more note"))),
+        );
         Some(Self {
             from_s: onsets_s(first).fold(first.time_s(), f64::min),
             to_s: onsets_s(last).fold(last.time_s(), f64::max) + tail_s,

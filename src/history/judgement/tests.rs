@@ -75,9 +75,8 @@ fn the_summary_leaves_out_lone_and_different_notes() {
 
 #[test]
 fn grades_change_at_ninety_and_seventy_percent_and_need_eight_notes() {
-    let grade = |count, off| {
-        verdict(&notes(count, |index, note| note.different_note = index < off)).grade
-    };
+    let grade =
+        |count, off| verdict(&notes(count, |index, note| note.different_note = index < off)).grade;
     assert_eq!([grade(100, 10), grade(100, 11)], [Some(Grade::Tight), Some(Grade::Natural)]);
     assert_eq!([grade(100, 30), grade(100, 31)], [Some(Grade::Natural), Some(Grade::Loose)]);
     assert_eq!([grade(8, 0), grade(7, 0)], [Some(Grade::Tight), None]);
@@ -158,7 +157,8 @@ fn wide_scatter_asks_for_a_new_take() {
 
 #[test]
 fn a_late_sibilant_is_a_place_to_fix_but_leaves_the_grade_alone() {
-    let verdict = verdict(&notes(10, |index, note| note.sibilant_ms = (index == 4).then_some(60.0)));
+    let verdict =
+        verdict(&notes(10, |index, note| note.sibilant_ms = (index == 4).then_some(60.0)));
     assert_eq!(verdict.share_within, Some(1.0));
     assert_eq!(verdict.advice[0].kind, AdviceKind::Sibilants);
     assert_eq!(verdict.passages[0].text, "Right sibilant 60 ms late");
@@ -213,7 +213,10 @@ fn a_withheld_verdict_keeps_only_its_reason_and_counts() {
     let mut verdict = verdict(&notes(20, |_, note| note.timing_ms = Some(90.0)));
     verdict.withhold("Too far apart.".to_owned());
     assert!(verdict.grade.is_none() && verdict.advice.is_empty() && verdict.passages.is_empty());
-    assert_eq!((verdict.explanation.as_deref(), verdict.counts.notes), (Some("Too far apart."), 20));
+    assert_eq!(
+        (verdict.explanation.as_deref(), verdict.counts.notes),
+        (Some("Too far apart."), 20)
+    );
 }
 
 #[test]

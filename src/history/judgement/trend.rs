@@ -37,7 +37,8 @@ impl Trend {
             .collect();
         drift(&points, least_drift).or_else(|| {
             let Centre { value, error } = Centre::of(&points)?;
-            (value.abs() >= least_offset.max(STANDARD_ERRORS * error)).then_some(Self::Offset(value))
+            (value.abs() >= least_offset.max(STANDARD_ERRORS * error))
+                .then_some(Self::Offset(value))
         })
     }
 
