@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::faults::{Fault, Judge, Slip};
 use super::{Sides, counted};
 use crate::compare::Note;
+use crate::settings::clamp;
 
 /// Faults closer than this are fixed with one edit or one punch-in.
 const MERGE_GAP_S: f64 = 0.75;
@@ -57,7 +58,7 @@ impl Passage {
         let (&(first, _), &(last, _)) = (run.first()?, run.last()?);
         let &(worst, slip) = run.iter().max_by(|x, y| x.1.severity.total_cmp(&y.1.severity))?;
         let onsets_s = |note: &Note| [note.a_s, note.b_s].into_iter().flatten();
-        let tail_s = f64::from(last.duration_s).max(0.0).min(LONGEST_S);
+        let tail_s = f64::from(clamp(last.duration_s, 0.0..=LONGEST_S as f32));
 
         let further = further_from_grid(worst).filter(|_| slip.fault == Fault::Timing);
         let mut details = Vec::new();
