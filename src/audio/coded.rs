@@ -1,0 +1,196 @@
+//! Compressed audio, through Symphonia, on the clock of the audio that was encoded.
+
+use std::fs::File;
+use std::io::{self, Seek};
+
+use symphonia::core::codecs::audio::well_known::{
+    CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_EAC3, CODEC_ID_MP3, CODEC_ID_OPUS,
+};
+use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_ISOMP4, FORMAT_ID_MP3};
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::MediaSourceStream;
+use symphonia::core::packet::Packet;
+
+use super::BLOCK;
+use super::container::mp4;
+use super::error::Cause;
+use super::file::{Damage, Decoder, Info};
+
+/// The delays to assume, in samples, where a file records none: those of LAME with its decoder,
+/// of Apple's encoder, and the least that AAC can have.
+const MP3_DELAY: u64 = 1105;
+const M4A_DELAY: u64 = 2112;
+const ADTS_DELAY: u64 = 1024;
+/// A jump in the timestamps longer than this is a damaged timestamp, not lost audio.
+const LONGEST_GAP_S: u64 = 60;
+/// A file is whole if it comes this near its stated length, which may count a lossy codec's padding.
+const LENGTH_SLACK: u64 = 4096;
+
+pub(super) struct Coded {
+    reader: Box<dyn FormatReader>,
+    decoder: Box<dyn AudioDecoder>,
+    track: u32,
+    rate_hz: u32,
+    channels: usize,
+    /// Whether timestamps count samples, so that a jump in them measures what was lost.
+    counts_samples: bool,
+    /// Where the last packet that could be decoded ends.
+    next_timestamp: Option<i64>,
+    /// The newest packet's samples, if not yet handed out, and the silence that comes before them.
+    decoded: Vec<f32>,
+    silent_frames: u64,
+    delay_frames: u64,
+    /// How much of the stated length has yet to be decoded.
+    missing_frames: u64,
+    damage: Damage,
+}
+
+impl Coded {
+    pub(super) fn open(mut file: File, file_len: u64) -> Result<(Self, Info), Cause> {
+        file.rewind()?;
+        let mut header = file.try_clone()?;
+        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let reader = symphonia::default::get_probe()
+            .probe(&Default::default(), stream, Default::default(), Default::default())
+            .map_err(|error| unopened(error, &mut header))?;
+        let track = reader.first_track(TrackType::Audio).ok_or(Cause::NotAudio)?.clone();
+        let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
+        let codec = parameters.map(|parameters| parameters.codec).unwrap_or_default();
+        let decoder = parameters
+            .and_then(|parameters| {
+                let codecs = symphonia::default::get_codecs();
+                codecs.make_audio_decoder(parameters, &Default::default()).ok()
+            })
+            .ok_or_else(|| Cause::Unsupported(codec_name(codec).to_owned()))?;
+        let spec = decoder.last_decoded().spec().clone();
+        let rate_hz = decoder.codec_params().sample_rate.unwrap_or(spec.rate());
+        let channels = decoder.codec_params().channels.as_ref().unwrap_or(spec.channels()).count();
+
+        let format = reader.format_info().format;
+        // Without a tag these formats state neither their delay nor their length.
+        let is_bare = format == FORMAT_ID_ADTS || (format == FORMAT_ID_MP3 && track.delay.is_none());
+        let (recorded_delay, usual_delay) = match codec {
+            CODEC_ID_AAC if format == FORMAT_ID_ISOMP4 => {
+                // The two handles share one position, which the reader relies on.
+                let position = header.stream_position()?;
+                let delay = mp4::encoder_delay(&mut header, file_len, rate_hz);
+                header.seek(io::SeekFrom::Start(position))?;
+                (delay, M4A_DELAY)
+            }
+            CODEC_ID_AAC => (track.delay.map(u64::from), ADTS_DELAY),
+            CODEC_ID_MP3 if is_bare => (None, MP3_DELAY),
+            // The other decoders trim their own.
+            _ => (Some(0), 0),
+        };
+        let frames = track.num_frames.filter(|&frames| frames > 0 && !is_bare);
+        let coded = Self {
+            reader,
+            decoder,
+            track: track.id,
+            rate_hz,
+            channels,
+            counts_samples: track
+                .time_base
+                .is_some_and(|base| base.numer.get() == 1 && base.denom.get() == rate_hz),
+            next_timestamp: None,
+            decoded: Vec::new(),
+            silent_frames: 0,
+            delay_frames: recorded_delay.unwrap_or(usual_delay),
+            missing_frames: frames.unwrap_or(0),
+            damage: Damage::default(),
+        };
+        let delay_guessed = recorded_delay.is_none();
+        Ok((coded, Info { rate_hz, channels, frames, time_reference: None, delay_guessed }))
+    }
+
+    /// Decodes the next packet that can be decoded. Returns false at the end.
+    fn decode_next(&mut self) -> Result<bool, Cause> {
+        loop {
+            let packet = match self.reader.next_packet() {
+                Ok(Some(packet)) if packet.track_id != self.track => continue,
+                Ok(Some(packet)) => packet,
+                Err(Error::IoError(error)) if error.kind() != io::ErrorKind::UnexpectedEof => {
+                    return Err(Cause::Io(error));
+                }
+                ended => {
+                    self.damage.cut_short |= ended.is_err() || self.missing_frames > LENGTH_SLACK;
+                    return Ok(false);
+                }
+            };
+            let Ok(audio) = self.decoder.decode(&packet) else {
+                self.next_timestamp.get_or_insert(packet.pts.get());
+                continue;
+            };
+            if audio.num_planes() != self.channels || audio.spec().rate() != self.rate_hz {
+                return Err(Cause::Unsupported("a change of format in mid-file".to_owned()));
+            }
+            audio.copy_to_vec_interleaved(&mut self.decoded);
+            let frames = audio.frames() as u64;
+            self.silent_frames = self.frames_lost_before(&packet);
+            self.damage.lost_frames += self.silent_frames;
+            self.missing_frames = self.missing_frames.saturating_sub(self.silent_frames + frames);
+            return Ok(true);
+        }
+    }
+
+    /// Damaged packets become silence of their length, so that what follows stays in time.
+    fn frames_lost_before(&mut self, packet: &Packet) -> u64 {
+        let start = packet.pts.get();
+        let end = start.saturating_add_unsigned(packet.block_dur().get());
+        let expected = self.next_timestamp.replace(end).unwrap_or(start);
+        let gap = u64::try_from(start.saturating_sub(expected)).unwrap_or(0);
+        if self.counts_samples && gap <= LONGEST_GAP_S * u64::from(self.rate_hz) { gap } else { 0 }
+    }
+}
+
+impl Decoder for Coded {
+    fn read(&mut self, samples: &mut Vec<f32>) -> Result<(), Cause> {
+        while samples.len() < BLOCK * self.channels {
+            if self.silent_frames > 0 {
+                let frames = self.silent_frames.min(BLOCK as u64);
+                samples.resize(samples.len() + frames as usize * self.channels, 0.0);
+                self.silent_frames -= frames;
+            } else if !self.decoded.is_empty() {
+                samples.append(&mut self.decoded);
+            } else if !self.decode_next()? {
+                break;
+            }
+            let delay = self.delay_frames.min((samples.len() / self.channels) as u64);
+            samples.drain(..delay as usize * self.channels);
+            self.delay_frames -= delay;
+        }
+        Ok(())
+    }
+
+    fn damage(&self) -> Damage {
+        self.damage
+    }
+}
+
+/// Why no reader took the file. Symphonia searches any file for the frames of an MP3, so its
+/// complaints mean something only where the file begins as audio does.
+fn unopened(error: Error, file: &mut File) -> Cause {
+    let mut start = [0; 8];
+    let looks_like_audio =
+        file.rewind().and_then(|()| io::Read::read_exact(file, &mut start)).is_ok()
+            && (matches!(&start[..4], b"fLaC" | b"OggS" | b"caff") || start.ends_with(b"ftyp"));
+    match error {
+        _ if !looks_like_audio => Cause::NotAudio,
+        Error::IoError(error) => error.into(),
+        Error::Unsupported(what) | Error::DecodeError(what) | Error::LimitError(what) => {
+            Cause::Malformed(format!("its header cannot be read ({what})"))
+        }
+        _ => Cause::malformed("its header cannot be read"),
+    }
+}
+
+fn codec_name(codec: AudioCodecId) -> &'static str {
+    match codec {
+        CODEC_ID_OPUS => "its codec, Opus,",
+        CODEC_ID_AC3 | CODEC_ID_EAC3 => "its codec, Dolby Digital,",
+        CODEC_ID_AAC => "AAC other than mono or stereo AAC-LC",
+        _ => "its codec",
+    }
+}

@@ -1,0 +1,1 @@
+//! Headers built byte by byte, whole, cut and corrupted.

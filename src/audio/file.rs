@@ -1,0 +1,158 @@
+//! One audio file of any format, known by its content, within Doppia's limits.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use super::coded::Coded;
+use super::error::{Cause, Error};
+use super::pcm::Pcm;
+use super::{MAX_CHANNELS, MAX_HOURS, container};
+use crate::engine::RATES_HZ;
+
+/// What a file says of itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Info {
+    pub(crate) rate_hz: u32,
+    pub(crate) channels: usize,
+    /// Samples per channel, where the header tells.
+    pub(crate) frames: Option<u64>,
+    /// A Broadcast Wave's start, in samples.
+    pub(crate) time_reference: Option<u64>,
+    /// Whether the file is lossy and does not record its encoder's delay.
+    pub(crate) delay_guessed: bool,
+}
+
+impl Info {
+    pub(crate) fn seconds(&self, frames: u64) -> f64 {
+        frames as f64 / f64::from(self.rate_hz)
+    }
+
+    pub(crate) fn duration_s(&self) -> Option<f64> {
+        self.frames.map(|frames| self.seconds(frames))
+    }
+
+    fn check(&self, frames: u64) -> Result<(), Cause> {
+        if !RATES_HZ.contains(&self.rate_hz) {
+            Err(Cause::Rate(self.rate_hz))
+        } else if self.channels > MAX_CHANNELS {
+            Err(Cause::TooManyChannels(self.channels))
+        } else if self.seconds(frames) > f64::from(MAX_HOURS * 3600) {
+            Err(Cause::TooLong)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// What was wrong with the part of a file read so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Damage {
+    pub(super) cut_short: bool,
+    /// Samples per channel that could not be decoded and became silence.
+    pub(super) lost_frames: u64,
+}
+
+pub(super) trait Decoder: Send {
+    /// Puts the next block of interleaved samples into the empty `samples`; none at the end.
+    fn read(&mut self, samples: &mut Vec<f32>) -> Result<(), Cause>;
+
+    fn damage(&self) -> Damage;
+}
+
+pub(crate) struct AudioFile {
+    path: PathBuf,
+    info: Info,
+    decoder: Box<dyn Decoder>,
+    block: Vec<f32>,
+    frames_read: u64,
+    non_finite_samples: u64,
+    ended: bool,
+}
+
+impl AudioFile {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
+        let (decoder, info) = open_decoder(path).map_err(|cause| cause.of(path))?;
+        Ok(Self {
+            path: path.to_owned(),
+            info,
+            decoder,
+            block: Vec::new(),
+            frames_read: 0,
+            non_finite_samples: 0,
+            ended: false,
+        })
+    }
+
+    pub(crate) fn info(&self) -> Info {
+        self.info
+    }
+
+    /// The next block of interleaved, finite samples; empty at the end.
+    pub(super) fn read(&mut self) -> Result<&[f32], Error> {
+        self.block.clear();
+        if !self.ended {
+            self.decode().map_err(|cause| cause.of(&self.path))?;
+        }
+        Ok(&self.block)
+    }
+
+    fn decode(&mut self) -> Result<(), Cause> {
+        self.decoder.read(&mut self.block)?;
+        self.ended = self.block.is_empty();
+        self.frames_read += (self.block.len() / self.info.channels) as u64;
+        if self.frames_read == 0 {
+            return Err(Cause::NoSamples);
+        }
+        // Counting first keeps the usual case a loop without branches.
+        let non_finite = self.block.iter().map(|sample| u32::from(!sample.is_finite())).sum::<u32>();
+        if non_finite > 0 {
+            self.non_finite_samples += u64::from(non_finite);
+            self.block.iter_mut().filter(|it| !it.is_finite()).for_each(|sample| *sample = 0.0);
+        }
+        self.info.check(self.frames_read)
+    }
+
+    /// A sentence for each thing that was wrong with what has been read.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let name = self.path.file_name().unwrap_or_default().display();
+        let Damage { cut_short, lost_frames } = self.decoder.damage();
+        let mut warnings = Vec::new();
+        if cut_short && self.ended {
+            let read_s = self.info.seconds(self.frames_read);
+            warnings.push(format!(
+                "{name} is truncated; it was analysed as far as it goes, {read_s:.2} s."
+            ));
+        }
+        if lost_frames > 0 {
+            let lost_s = self.info.seconds(lost_frames);
+            warnings.push(format!("{name} is damaged; {lost_s:.2} s of it count as silence."));
+        }
+        if let count @ 1.. = self.non_finite_samples {
+            warnings.push(format!(
+                "{name} has NaN or infinite samples ({count}); they count as silence."
+            ));
+        }
+        warnings
+    }
+}
+
+fn open_decoder(path: &Path) -> Result<(Box<dyn Decoder>, Info), Cause> {
+    // Ask before opening: opening a pipe waits for its writer.
+    let metadata = fs::metadata(path)?;
+    let len = match metadata.len() {
+        _ if metadata.is_dir() => return Err(Cause::Folder),
+        _ if !metadata.is_file() => return Err(Cause::NotAFile),
+        0 => return Err(Cause::Empty),
+        len => len,
+    };
+    let mut file = File::open(path)?;
+    let (decoder, info): (Box<dyn Decoder>, _) = match container::pcm_layout(&mut file, len)? {
+        Some(layout) => Pcm::open(file, len, layout).map(|(it, info)| (Box::new(it) as _, info))?,
+        None => Coded::open(file, len).map(|(it, info)| (Box::new(it) as _, info))?,
+    };
+    if info.channels == 0 {
+        return Err(Cause::malformed("its header gives no channels"));
+    }
+    info.check(info.frames.unwrap_or(0))?;
+    Ok((decoder, info))
+}

@@ -1,0 +1,178 @@
+//! Two takes side by side on one clock: that of take A's file.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::error::Cause;
+use super::file::Info;
+use super::take::{Channels, Take};
+use super::{AudioFile, BLOCK, Error};
+
+/// Where the takes are.
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    /// A is the left channel and B the right.
+    Stereo(PathBuf),
+    /// Each is mixed to mono.
+    Files([PathBuf; 2]),
+}
+
+impl Source {
+    pub(super) fn open(&self, take: usize) -> Result<(AudioFile, Channels), Error> {
+        match self {
+            Self::Files(paths) => Ok((AudioFile::open(&paths[take])?, Channels::Mean)),
+            Self::Stereo(path) => {
+                let file = AudioFile::open(path)?;
+                match file.info().channels {
+                    2 => Ok((file, Channels::Only(take))),
+                    count => Err(Cause::NotStereo(count).of(path)),
+                }
+            }
+        }
+    }
+
+    pub(crate) fn infos(&self) -> Result<[Info; 2], Error> {
+        Ok([self.open(0)?.0.info(), self.open(1)?.0.info()])
+    }
+}
+
+enum Readers {
+    /// One pass over a stereo file serves both takes.
+    Shared(AudioFile),
+    Separate(Box<[Take; 2]>),
+}
+
+/// One take's place on the clock. Positions are in samples at the pair's rate.
+#[derive(Default)]
+struct Lane {
+    /// What has been decoded and not yet handed out; it ends at `heard.end`.
+    queue: Vec<f32>,
+    /// From the take's first sample to the last one decoded.
+    heard: Range<i64>,
+    ended: bool,
+    block: Vec<f32>,
+}
+
+impl Lane {
+    /// Makes `block` the samples of `span`, with silence where the take is not, and forgets them.
+    fn hand_out(&mut self, span: Range<i64>) {
+        let start = self.heard.end - self.queue.len() as i64;
+        let index = |position: i64| (position - start).clamp(0, self.queue.len() as i64) as usize;
+        let (len, queued) = (span.end - span.start, index(span.start)..index(span.end));
+        self.block.clear();
+        self.block.resize((start - span.start).clamp(0, len) as usize, 0.0);
+        self.block.extend(&self.queue[queued.clone()]);
+        self.block.resize(len as usize, 0.0);
+        self.queue.drain(..queued.end);
+    }
+}
+
+pub(crate) struct Pair {
+    readers: Readers,
+    lanes: [Lane; 2],
+    rate_hz: u32,
+    /// What was asked for, and how far into it the blocks have come.
+    span: Range<i64>,
+    position: i64,
+}
+
+impl Pair {
+    /// Opens the takes at the higher of their rates, with B's first sample at `offset_s`, to read
+    /// the part of them that lies in `span_s`.
+    pub(crate) fn open(source: &Source, offset_s: f64, span_s: Range<f64>) -> Result<Self, Error> {
+        let (a, a_channels) = source.open(0)?;
+        let (readers, rate_hz) = if matches!(source, Source::Stereo(_)) && offset_s == 0.0 {
+            let rate_hz = a.info().rate_hz;
+            (Readers::Shared(a), rate_hz)
+        } else {
+            let (b, b_channels) = source.open(1)?;
+            let rate_hz = a.info().rate_hz.max(b.info().rate_hz);
+            let takes = [Take::new(a, a_channels, rate_hz), Take::new(b, b_channels, rate_hz)];
+            (Readers::Separate(Box::new(takes)), rate_hz)
+        };
+        let position = |time_s: f64| (time_s * f64::from(rate_hz)).round() as i64;
+        let starts = [0, position(offset_s)];
+        let span = position(span_s.start).max(starts[1].min(0))..position(span_s.end);
+        let lanes = starts.map(|start| Lane { heard: start..start, ..Lane::default() });
+        Ok(Self { readers, lanes, rate_hz, position: span.start, span })
+    }
+
+    pub(crate) fn rate_hz(&self) -> u32 {
+        self.rate_hz
+    }
+
+    /// The time of the next sample.
+    pub(crate) fn position_s(&self) -> f64 {
+        self.seconds(self.position)
+    }
+
+    /// The next samples of both takes, equally many, until the span or the longer take ends.
+    pub(crate) fn read(&mut self) -> Result<Option<[&[f32]; 2]>, Error> {
+        let wanted = self.span.end.min(self.position + BLOCK as i64);
+        while let Some(take) = self.lanes.iter().position(|it| !it.ended && it.heard.end < wanted) {
+            self.decode(take)?;
+            for lane in self.lanes.iter_mut().filter(|lane| lane.heard.end <= self.position) {
+                lane.queue.clear();
+            }
+        }
+        let end = wanted.min(self.lanes[0].heard.end.max(self.lanes[1].heard.end));
+        if end <= self.position {
+            return Ok(None);
+        }
+        self.lanes.iter_mut().for_each(|lane| lane.hand_out(self.position..end));
+        self.position = end;
+        Ok(Some(self.lanes.each_ref().map(|lane| lane.block.as_slice())))
+    }
+
+    /// Where each take's file lies on the clock. The end is infinite until it has been reached.
+    pub(crate) fn extents_s(&self) -> [Range<f64>; 2] {
+        self.lanes.each_ref().map(|lane| {
+            let end_s = if lane.ended { self.seconds(lane.heard.end) } else { f64::INFINITY };
+            self.seconds(lane.heard.start)..end_s
+        })
+    }
+
+    /// How much of each take has been handed out.
+    pub(crate) fn durations_s(&self) -> [f64; 2] {
+        self.lanes.each_ref().map(|Lane { heard, .. }| {
+            self.seconds((heard.end.min(self.position) - heard.start.max(self.span.start)).max(0))
+        })
+    }
+
+    /// A sentence for each thing that was wrong with the audio read so far.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        match &self.readers {
+            Readers::Shared(file) => file.warnings(),
+            Readers::Separate(takes) => {
+                let [mut warnings, mut of_b] = takes.each_ref().map(|take| take.file.warnings());
+                of_b.retain(|warning| !warnings.contains(warning));
+                warnings.append(&mut of_b);
+                warnings
+            }
+        }
+    }
+
+    fn seconds(&self, position: i64) -> f64 {
+        position as f64 / f64::from(self.rate_hz)
+    }
+
+    fn decode(&mut self, take: usize) -> Result<(), Error> {
+        match &mut self.readers {
+            Readers::Shared(file) => {
+                let (frames, _) = file.read()?.as_chunks::<2>();
+                for (channel, lane) in self.lanes.iter_mut().enumerate() {
+                    lane.queue.extend(frames.iter().map(|frame| frame[channel]));
+                    lane.heard.end += frames.len() as i64;
+                    lane.ended = frames.is_empty();
+                }
+            }
+            Readers::Separate(takes) => {
+                let lane = &mut self.lanes[take];
+                let before = lane.queue.len();
+                lane.ended = !takes[take].read(&mut lane.queue)?;
+                lane.heard.end += (lane.queue.len() - before) as i64;
+            }
+        }
+        Ok(())
+    }
+}
