@@ -11,7 +11,7 @@ mod take;
 
 pub(crate) use container::wave::write_stereo as write_wav;
 pub(crate) use error::Error;
-pub(crate) use file::AudioFile;
+pub(crate) use file::{AudioFile, Info};
 pub(crate) use pair::{Pair, Source};
 
 const MAX_CHANNELS: usize = 64;

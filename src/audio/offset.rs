@@ -6,7 +6,7 @@ use std::ops::Range;
 use realfft::RealFftPlanner;
 
 use super::take::Take;
-use super::{Error, Source};
+use super::{Error, Info, Source};
 use crate::dsp::fft::{Complex32, Fft, hann};
 use crate::dsp::statistics::vertex;
 
@@ -36,17 +36,24 @@ pub(crate) struct Match {
     pub(crate) advantage: f32,
 }
 
-/// Reads both takes through. Returns `None` if they are not alike at any offset.
-pub(crate) fn find(source: &Source, assumed_s: Range<f64>) -> Result<Option<Match>, Error> {
-    Ok(best_match(&spectrogram(source, 0)?, &spectrogram(source, 1)?, assumed_s))
+/// Reads both takes through, telling `on_progress` the share that is done. Returns `None` if they
+/// are not alike at any offset.
+pub(crate) fn find(
+    source: &Source,
+    assumed_s: Range<f64>,
+    on_progress: impl Fn(f64),
+) -> Result<Option<Match>, Error> {
+    let a = spectrogram(source, 0, |share| on_progress(share / 2.0))?;
+    let b = spectrogram(source, 1, |share| on_progress(0.5 + share / 2.0))?;
+    Ok(best_match(&a, &b, assumed_s))
 }
 
 /// Band levels in whole dBFS, a row every 10 ms.
 type Spectrogram = Vec<[i8; BANDS]>;
 
-fn spectrogram(source: &Source, take: usize) -> Result<Spectrogram, Error> {
+fn spectrogram(source: &Source, take: usize, on_progress: impl Fn(f64)) -> Result<Spectrogram, Error> {
     let (file, channels) = source.open(take)?;
-    let rate_hz = file.info().rate_hz;
+    let Info { rate_hz, frames, .. } = file.info();
     let mut take = Take::new(file, channels, rate_hz);
     let window = hann((WINDOW_S * f64::from(rate_hz)) as usize);
     let fft_len = window.len().next_power_of_two();
@@ -70,6 +77,7 @@ fn spectrogram(source: &Source, take: usize) -> Result<Spectrogram, Error> {
             start += (start_of(rows.len()) - start_of(rows.len() - 1)) as usize;
         }
         samples.drain(..start);
+        on_progress(frames.map_or(0.0, |frames| start_of(rows.len()) as f64 / frames as f64));
     }
     let loudest_db = rows.as_flattened().iter().copied().max().unwrap_or(0);
     let floor_db = loudest_db.saturating_sub(RANGE_DB);

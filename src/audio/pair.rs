@@ -1,7 +1,7 @@
 //! Two takes side by side on one clock: that of take A's file.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::error::Cause;
 use super::file::Info;
@@ -19,15 +19,19 @@ pub(crate) enum Source {
 
 impl Source {
     pub(super) fn open(&self, take: usize) -> Result<(AudioFile, Channels), Error> {
+        let file = AudioFile::open(self.path(take))?;
+        match (self, file.info().channels) {
+            (Self::Files(_), _) => Ok((file, Channels::Mean)),
+            (Self::Stereo(_), 2) => Ok((file, Channels::Only(take))),
+            (Self::Stereo(path), count) => Err(Cause::NotStereo(count).of(path)),
+        }
+    }
+
+    /// The file that holds a take: 0 for A, 1 for B.
+    pub(crate) fn path(&self, take: usize) -> &Path {
         match self {
-            Self::Files(paths) => Ok((AudioFile::open(&paths[take])?, Channels::Mean)),
-            Self::Stereo(path) => {
-                let file = AudioFile::open(path)?;
-                match file.info().channels {
-                    2 => Ok((file, Channels::Only(take))),
-                    count => Err(Cause::NotStereo(count).of(path)),
-                }
-            }
+            Self::Stereo(path) => path,
+            Self::Files(paths) => &paths[take],
         }
     }
 

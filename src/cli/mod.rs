@@ -1,6 +1,168 @@
 //! The command line: arguments, progress and exit codes. Not part of the library's API.
 
+mod args;
+mod comparison;
+mod outputs;
+mod pass;
+mod progress;
+mod rank;
+mod summary;
+mod values;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::builder::styling::{AnsiColor, Style};
+use clap::{CommandFactory, Parser};
+
+use crate::audio::{self, Source};
+use crate::choice::Choice;
+use crate::engine::Engine;
+use crate::history::History;
+use crate::history::judgement::Grade;
+use crate::report::words::plain;
+use crate::report::{FrameTable, Report};
+use crate::synth::demo;
+use args::{Analyze, Cli, Command, Demo, Saved};
+use comparison::Comparison;
+use outputs::{Destination, Outputs};
+use progress::Progress;
+
+const STRONG: Style = Style::new().bold();
+const WEAK: Style = Style::new().dimmed();
+const FAULT: Style = AnsiColor::Yellow.on_default();
+const SEVERE: Style = AnsiColor::Red.on_default().bold();
+
+/// A report of six hours at twenty notes a second is a third of this.
+const LARGEST_REPORT_BYTES: u64 = 1 << 30;
+const DEMO_RATE_HZ: u32 = 44_100;
+
+/// Why the command could not do its job, in one line. It exits with 2.
+#[derive(Debug)]
+struct Failure(String);
+
+impl Failure {
+    fn in_file(path: &Path, cause: impl fmt::Display) -> Self {
+        Self(format!("{}: {cause}", path.display()))
+    }
+}
+
+impl From<audio::Error> for Failure {
+    fn from(error: audio::Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
 /// Runs the command with the process's arguments.
-pub fn main() -> std::process::ExitCode {
-    std::process::ExitCode::from(2)
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Analyze(args) => analyze(&args),
+        Command::Rank(args) => rank::run(&args).map(|()| ExitCode::SUCCESS),
+        Command::Report(args) => report(&args),
+        Command::Demo(args) => demo(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "doppia", &mut script);
+            Destination::Stdout.write(|out| out.write_all(&script)).map(|()| ExitCode::SUCCESS)
+        }
+    };
+    outcome.unwrap_or_else(|Failure(message)| {
+        tell(SEVERE, "error", &message);
+        ExitCode::from(2)
+    })
+}
+
+fn analyze(args: &Analyze) -> Result<ExitCode, Failure> {
+    let source = match &args.take_b {
+        Some(take_b) => Source::Files([args.take_a.clone(), take_b.clone()]),
+        None => Source::Stereo(args.take_a.clone()),
+    };
+    let comparison = Comparison::new(source, &args.lineup, args.settings.settings())?;
+    let inputs: Vec<&PathBuf> = [&args.take_a].into_iter().chain(&args.take_b).collect();
+    let outputs = Outputs::plan(&args.exports, args.frames.as_ref(), &inputs)?;
+    outputs.require_tempo()?;
+
+    let progress = Progress::new();
+    let report = match &args.frames {
+        None => comparison.run(&progress, None)?,
+        Some(destination) => {
+            // A failed write is told once the analysis is over, which a closed pipe must not end.
+            let mut out = destination.open()?;
+            let (report, written) = {
+                let mut table = FrameTable::new(out.writer()).map_err(|it| destination.failure(it))?;
+                let mut written = Ok(());
+                let mut push = |frames: &_| {
+                    if written.is_ok() {
+                        written = table.push(frames);
+                    }
+                };
+                (comparison.run(&progress, Some(&mut push))?, written.and_then(|()| table.finish()))
+            };
+            destination.close(out, written)?;
+            report
+        }
+    };
+    drop(progress);
+    deliver(&report, &outputs, args.exports.fail_below)
+}
+
+fn report(Saved { saved: path, exports }: &Saved) -> Result<ExitCode, Failure> {
+    let outputs = Outputs::plan(exports, None, &[path])?;
+    let report = open_report(path).map_err(|cause| Failure::in_file(path, cause))?;
+    if !report.has_beats() {
+        outputs.require_tempo()?;
+    }
+    deliver(&report, &outputs, exports.fail_below)
+}
+
+fn open_report(path: &Path) -> Result<Report, String> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => "no such file".to_owned(),
+        _ if path.is_dir() => "is a folder, not a report".to_owned(),
+        _ => format!("cannot be read: {error}"),
+    };
+    let file = File::open(path).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > LARGEST_REPORT_BYTES {
+        return Err("is over the limit of 1 GiB for a report".to_owned());
+    }
+    let mut json = Vec::new();
+    file.take(LARGEST_REPORT_BYTES).read_to_end(&mut json).map_err(unreadable)?;
+    Report::from_json(json).map_err(|error| error.to_string())
+}
+
+fn demo(args: &Demo) -> Result<ExitCode, Failure> {
+    let mut outputs = Outputs::plan(&args.exports, args.write.as_ref(), &[])?;
+    outputs.assume_tempo(demo::TEMPO_BPM);
+    let [a, b] = demo::takes(DEMO_RATE_HZ);
+    if let Some(destination) = &args.write {
+        destination.write(|out| audio::write_wav([&a, &b], DEMO_RATE_HZ, out))?;
+    }
+    let settings = args.settings.settings();
+    let mut engine = Engine::new(DEMO_RATE_HZ, &settings).map_err(|it| Failure(it.to_string()))?;
+    let mut history = History::default();
+    engine.push(&a, &b, &mut history);
+    engine.finish(&mut history);
+    let duration_s = a.len() as f64 / f64::from(DEMO_RATE_HZ);
+    let report = Report::new(&history, &settings, "Demo riff", ["Left", "Right"], [duration_s; 2]);
+    deliver(&report, &outputs, args.exports.fail_below)
+}
+
+/// Tells the warnings, writes every output, and holds the grade against `least`.
+fn deliver(report: &Report, outputs: &Outputs, least: Option<Grade>) -> Result<ExitCode, Failure> {
+    report.warnings.iter().for_each(|warning| tell(FAULT, "warning", warning));
+    outputs.write(report)?;
+    let Some(least) = least.filter(|&least| report.verdict.grade < Some(least)) else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    let found = report.grade().unwrap_or("not graded");
+    tell(FAULT, "failed", &format!("the double is {found}, and must be at least {}", least.id()));
+    Ok(ExitCode::FAILURE)
+}
+
+/// One line on standard error. If that is closed, there is nobody left to tell.
+fn tell(style: Style, label: &str, message: &str) {
+    let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", plain(message));
 }

@@ -1,0 +1,248 @@
+//! The commands and their flags. Doc comments here are the text of `--help`.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use super::outputs::Destination;
+use super::values::{Offset, choice, number_in, offset, one_of, time_s};
+use crate::dsp::envelope::EnvelopeMethod;
+use crate::dsp::onset::OnsetFunction;
+use crate::dsp::pitch::PitchMethod;
+use crate::dsp::spectrum::{FrequencyMethod, WindowShape};
+use crate::history::judgement::Grade;
+use crate::settings::{Profile, Settings, Tolerances};
+use crate::take::frames::{FrameSettings, Overlap, WindowSize};
+
+const TEMPO_BPM: RangeInclusive<f64> = 10.0..=999.0;
+
+const EXAMPLES: &str = "\
+Examples:
+  doppia demo                                    a synthesised riff with four slips
+  doppia analyze guitars.wav                     left against right
+  doppia analyze lead.wav double.wav --profile voice --html report.html
+  doppia rank take*.wav                          which two make the best double
+
+Exit codes: 0 analysed, 1 below --fail-below, 2 wrong usage or a file that cannot be used.";
+
+const ANALYZE_EXAMPLES: &str = "\
+Examples:
+  doppia analyze guitars.wav --html report.html --markers reaper.csv
+  doppia analyze lead.wav double.wav --profile voice --from 1:04 --to 1:32
+  doppia analyze take.wav punch-in.wav --offset auto
+  doppia analyze guitars.flac --json - --fail-below natural
+
+Every difference is B minus A: positive means that B is later, sharper, louder, brighter.";
+
+/// Measures how tight a double-tracked guitar or vocal is, note by note
+#[derive(Parser)]
+#[command(name = "doppia", version, after_help = EXAMPLES)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Compare two takes and print a summary
+    #[command(alias = "analyse", after_help = ANALYZE_EXAMPLES)]
+    Analyze(Analyze),
+    /// Compare every pair among 3 to 32 takes, the tightest first
+    #[command(after_help = "Example:\n  doppia rank gtr1.wav gtr2.wav gtr3.wav gtr4.wav")]
+    Rank(Rank),
+    /// Print and export a saved JSON report
+    #[command(after_help = "Example:\n  doppia report saved.json --html report.html")]
+    Report(Saved),
+    /// Analyse a synthesised double with a few planted slips
+    #[command(after_help = "Example:\n  doppia demo --write demo.wav --html demo.html")]
+    Demo(Demo),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(doppia completions bash)")]
+    Completions {
+        /// The shell that will load the script
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Analyze {
+    /// A stereo file with take A on the left and take B on the right, or take A alone
+    #[arg(value_name = "STEREO|TAKE_A", value_hint = ValueHint::FilePath)]
+    pub(super) take_a: PathBuf,
+    /// Take B. With two files, each is mixed to mono
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) take_b: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) lineup: Lineup,
+    #[command(flatten)]
+    pub(super) exports: Exports,
+    /// Write every figure of every frame as CSV
+    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    pub(super) frames: Option<Destination>,
+    #[command(flatten)]
+    pub(super) settings: SettingFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Rank {
+    /// The takes; each is mixed to mono
+    #[arg(value_name = "TAKE", required = true, value_hint = ValueHint::FilePath)]
+    pub(super) takes: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) lineup: Lineup,
+    /// Write the ranking as JSON; - is standard output
+    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    pub(super) json: Option<Destination>,
+    #[command(flatten)]
+    pub(super) settings: SettingFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Saved {
+    /// A report that --json or the plugin wrote
+    #[arg(value_name = "SAVED.json", value_hint = ValueHint::FilePath)]
+    pub(super) saved: PathBuf,
+    #[command(flatten)]
+    pub(super) exports: Exports,
+}
+
+#[derive(Args)]
+pub(super) struct Demo {
+    /// Also write the double as a stereo WAV
+    #[arg(long, value_name = "F.wav", value_hint = ValueHint::FilePath)]
+    pub(super) write: Option<Destination>,
+    #[command(flatten)]
+    pub(super) exports: Exports,
+    #[command(flatten)]
+    pub(super) settings: SettingFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Lineup {
+    /// Start here on take A's clock: seconds or m:ss.mmm
+    #[arg(long, value_name = "T", value_parser = time_s, allow_negative_numbers = true)]
+    pub(super) from: Option<f64>,
+    /// Stop here
+    #[arg(long, value_name = "T", value_parser = time_s, allow_negative_numbers = true)]
+    pub(super) to: Option<f64>,
+    /// Where B's file starts relative to A's; auto finds it [default: BWF start times, else 0]
+    #[arg(long, value_name = "MS|auto", value_parser = offset, allow_negative_numbers = true)]
+    pub(super) offset: Option<Offset>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Exports {
+    /// Write a web page to read, print or send; - is standard output
+    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath)]
+    pub(super) html: Option<Destination>,
+    /// Write the whole report, which `doppia report` can open
+    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath)]
+    pub(super) json: Option<Destination>,
+    /// Write a row for each note
+    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath)]
+    pub(super) csv: Option<Destination>,
+    /// Write the passages to fix, by ending: .csv REAPER, .txt Audacity, .mid MIDI; may be repeated
+    #[arg(long, value_name = "F", value_hint = ValueHint::FilePath)]
+    pub(super) markers: Vec<PathBuf>,
+    /// The song's tempo, which places MIDI markers
+    #[arg(long, value_name = "BPM", value_parser = number_in(TEMPO_BPM))]
+    pub(super) tempo: Option<f64>,
+    /// Exit with 1 if the grade is worse than this, or if there is none
+    #[arg(long, value_name = "GRADE", value_parser = one_of(&[Grade::Tight, Grade::Natural]))]
+    pub(super) fail_below: Option<Grade>,
+}
+
+#[derive(Args)]
+pub(super) struct SettingFlags {
+    /// What is being played; sets the tolerances, the reference and how notes are found
+    #[arg(long, default_value = "riff", value_parser = choice::<Profile>())]
+    #[arg(help_heading = "Options", display_order = 0)]
+    profile: Profile,
+    #[command(flatten)]
+    tolerances: ToleranceFlags,
+    #[command(flatten)]
+    bench: BenchFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tolerances (the profile sets the defaults)")]
+struct ToleranceFlags {
+    /// Between the onsets
+    #[arg(long, value_name = "MS", value_parser = number_in(Tolerances::TIMING_MS))]
+    timing_tolerance: Option<f32>,
+    /// Between the ends
+    #[arg(long, value_name = "MS", value_parser = number_in(Tolerances::RELEASE_MS))]
+    release_tolerance: Option<f32>,
+    /// Between the pitches
+    #[arg(long, value_name = "CENTS", value_parser = number_in(Tolerances::PITCH_CENTS))]
+    pitch_tolerance: Option<f32>,
+    /// Between the levels, once the overall balance is removed
+    #[arg(long, value_name = "DB", value_parser = number_in(Tolerances::LEVEL_DB))]
+    level_tolerance: Option<f32>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+struct BenchFlags {
+    /// From 0 (only the plainest attacks) to 1 (every flicker)
+    #[arg(long, value_name = "N", value_parser = number_in(Settings::ONSET_SENSITIVITY))]
+    onset_sensitivity: Option<f32>,
+    /// Notes further apart than this never pair
+    #[arg(long, value_name = "MS", value_parser = number_in(Settings::PAIRING_WINDOW_MS))]
+    pairing_window: Option<f32>,
+    /// How far above the window's side lobes a peak must stand to be a partial
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    #[arg(value_parser = number_in(FrameSettings::PARTIAL_THRESHOLD_DB))]
+    partial_threshold: Option<f32>,
+    /// How attacks are found
+    #[arg(long, value_name = "NAME", value_parser = choice::<OnsetFunction>())]
+    onset_function: Option<OnsetFunction>,
+    /// How pitch is measured
+    #[arg(long, value_name = "NAME", value_parser = choice::<PitchMethod>())]
+    pitch_method: Option<PitchMethod>,
+    /// How a partial's frequency is read between two bins
+    #[arg(long, value_name = "NAME", value_parser = choice::<FrequencyMethod>())]
+    frequency_method: Option<FrequencyMethod>,
+    /// How the spectral envelope is estimated
+    #[arg(long, value_name = "NAME", value_parser = choice::<EnvelopeMethod>())]
+    envelope_method: Option<EnvelopeMethod>,
+    /// The taper of a frame
+    #[arg(long, value_name = "NAME", value_parser = choice::<WindowShape>())]
+    window_shape: Option<WindowShape>,
+    /// The length of a frame, in samples at 44.1 kHz
+    #[arg(long, value_name = "N", value_parser = choice::<WindowSize>())]
+    window_size: Option<WindowSize>,
+    /// How much of a frame the next one shares
+    #[arg(long, value_name = "PERCENT", value_parser = choice::<Overlap>())]
+    overlap: Option<Overlap>,
+}
+
+impl SettingFlags {
+    /// The profile's defaults, with whatever a flag has changed.
+    pub(super) fn settings(&self) -> Settings {
+        fn set<T>(setting: &mut T, flag: Option<T>) {
+            if let Some(value) = flag {
+                *setting = value;
+            }
+        }
+        let Self { profile, tolerances, bench } = self;
+        let mut settings = Settings::for_profile(*profile);
+        set(&mut settings.tolerances.timing_ms, tolerances.timing_tolerance);
+        set(&mut settings.tolerances.release_ms, tolerances.release_tolerance);
+        set(&mut settings.tolerances.pitch_cents, tolerances.pitch_tolerance);
+        set(&mut settings.tolerances.level_db, tolerances.level_tolerance);
+        set(&mut settings.onset_sensitivity, bench.onset_sensitivity);
+        set(&mut settings.pairing_window_ms, bench.pairing_window);
+        set(&mut settings.onset_function, bench.onset_function);
+        set(&mut settings.frames.partial_threshold_db, bench.partial_threshold);
+        set(&mut settings.frames.pitch_method, bench.pitch_method);
+        set(&mut settings.frames.frequency_method, bench.frequency_method);
+        set(&mut settings.frames.envelope_method, bench.envelope_method);
+        set(&mut settings.frames.window_shape, bench.window_shape);
+        set(&mut settings.frames.window_size, bench.window_size);
+        set(&mut settings.frames.overlap, bench.overlap);
+        settings
+    }
+}

@@ -1,0 +1,196 @@
+//! Where results go. Every destination is checked before the analysis starts.
+
+use std::ffi::OsString;
+use std::fs;
+use std::io::{self, BufWriter, StdoutLock, Write};
+use std::path::{Path, PathBuf};
+
+use super::args::Exports;
+use super::{Failure, summary};
+use crate::audio::AudioFile;
+use crate::report::{Draft, Format, Report};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Destination {
+    Stdout,
+    File(PathBuf),
+}
+
+impl From<OsString> for Destination {
+    fn from(name: OsString) -> Self {
+        if name == "-" { Self::Stdout } else { Self::File(name.into()) }
+    }
+}
+
+/// A destination being written to.
+pub(super) enum Stream {
+    Stdout(BufWriter<StdoutLock<'static>>),
+    File(Draft),
+}
+
+impl Stream {
+    pub(super) fn writer(&mut self) -> &mut dyn Write {
+        match self {
+            Self::Stdout(stdout) => stdout,
+            Self::File(draft) => draft,
+        }
+    }
+}
+
+impl Destination {
+    pub(super) fn write(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let mut stream = self.open()?;
+        let written = write(stream.writer());
+        self.close(stream, written)
+    }
+
+    pub(super) fn open(&self) -> Result<Stream, Failure> {
+        match self {
+            Self::Stdout => Ok(Stream::Stdout(BufWriter::new(io::stdout().lock()))),
+            Self::File(path) => Draft::create(path).map(Stream::File).map_err(|it| self.failure(it)),
+        }
+    }
+
+    /// Keeps what was written, if that went well. A reader that has seen enough is no failure.
+    pub(super) fn close(&self, stream: Stream, written: io::Result<()>) -> Result<(), Failure> {
+        let closed = written.and_then(|()| match stream {
+            Stream::Stdout(mut stdout) => stdout.flush(),
+            Stream::File(draft) => draft.commit(),
+        });
+        match closed {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(self.failure(error)),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn failure(&self, error: io::Error) -> Failure {
+        match self {
+            Self::Stdout => Failure(format!("standard output cannot be written: {error}")),
+            Self::File(path) if error.kind() == io::ErrorKind::NotFound => {
+                Failure::in_file(path, "cannot be written: its folder does not exist")
+            }
+            Self::File(path) => Failure::in_file(path, format!("cannot be written: {error}")),
+        }
+    }
+}
+
+/// Prints text with its colours, which are dropped for a pipe or with `NO_COLOR`.
+pub(super) fn print(text: &str) -> Result<(), Failure> {
+    let printed = anstream::stdout().write_all(text.as_bytes());
+    Destination::Stdout.write(|_| printed)
+}
+
+/// Refuses destinations that would cost the user a file, or that cannot be written.
+pub(super) fn check(destinations: &[&Destination], inputs: &[&PathBuf]) -> Result<(), Failure> {
+    if destinations.iter().filter(|&&it| *it == Destination::Stdout).count() > 1 {
+        return Err(Failure("only one output can go to standard output".to_owned()));
+    }
+    let mut taken = Vec::new();
+    for destination in destinations {
+        let Destination::File(path) = destination else { continue };
+        let place = resolved(path);
+        let refusal = match fs::metadata(path) {
+            Ok(found) if found.is_dir() => "is a folder; give the name of a file",
+            // Trying a pipe would end it for its reader.
+            Ok(found) if !found.is_file() => continue,
+            _ if path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) => {
+                "names a folder; give the name of a file"
+            }
+            _ if inputs.iter().any(|input| resolved(input) == place) => {
+                "is an input, and will not be written over"
+            }
+            // The likely slip is `analyze a.wav --html b.wav`, with the report's name left out.
+            Ok(_) if !inputs.is_empty() && AudioFile::open(path).is_ok() => {
+                "is an audio file, and will not be written over"
+            }
+            _ if taken.contains(&place) => "is named for two outputs",
+            _ => {
+                destination.open()?;
+                taken.push(place);
+                continue;
+            }
+        };
+        return Err(Failure::in_file(path, refusal));
+    }
+    Ok(())
+}
+
+/// One spelling for a file that may not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_its_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_its_folder).unwrap_or_else(|| path.to_owned())
+}
+
+/// What is to be written of a report.
+pub(super) struct Outputs {
+    exports: Vec<(Format, Destination)>,
+    tempo_bpm: Option<f64>,
+    /// Whether standard output is free for it.
+    prints_summary: bool,
+}
+
+impl Outputs {
+    /// `other` is a destination that the caller writes itself.
+    pub(super) fn plan(
+        flags: &Exports,
+        other: Option<&Destination>,
+        inputs: &[&PathBuf],
+    ) -> Result<Self, Failure> {
+        let mut exports: Vec<_> =
+            [(Format::Json, &flags.json), (Format::Html, &flags.html), (Format::Csv, &flags.csv)]
+                .into_iter()
+                .filter_map(|(format, destination)| Some((format, destination.clone()?)))
+                .collect();
+        for path in &flags.markers {
+            exports.push((marker_format(path)?, Destination::File(path.clone())));
+        }
+        let destinations: Vec<_> = exports.iter().map(|export| &export.1).chain(other).collect();
+        check(&destinations, inputs)?;
+        let prints_summary = !destinations.contains(&&Destination::Stdout);
+        Ok(Self { exports, tempo_bpm: flags.tempo, prints_summary })
+    }
+
+    /// For a report that has no bars and beats of its own.
+    pub(super) fn require_tempo(&self) -> Result<(), Failure> {
+        match self.exports.iter().find(|export| export.0 == Format::MidiMarkers) {
+            Some((_, Destination::File(path))) if self.tempo_bpm.is_none() => {
+                Err(Failure::in_file(path, "MIDI markers lie on beats, so they need --tempo BPM"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn assume_tempo(&mut self, tempo_bpm: f64) {
+        self.tempo_bpm.get_or_insert(tempo_bpm);
+    }
+
+    /// Writes all that it can, so that one failure does not cost the whole analysis.
+    pub(super) fn write(&self, report: &Report) -> Result<(), Failure> {
+        let mut outcome = Ok(());
+        for (format, destination) in &self.exports {
+            outcome = outcome.and(destination.write(|out| report.write(*format, self.tempo_bpm, out)));
+        }
+        if self.prints_summary {
+            outcome = outcome.and(print(&summary::Summary(report).to_string()));
+        }
+        outcome
+    }
+}
+
+fn marker_format(path: &Path) -> Result<Format, Failure> {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("csv") => Ok(Format::ReaperMarkers),
+        Some("txt") => Ok(Format::AudacityLabels),
+        Some("mid" | "midi") => Ok(Format::MidiMarkers),
+        _ => Err(Failure::in_file(
+            path,
+            "markers need the ending .csv (REAPER), .txt (Audacity) or .mid (MIDI)",
+        )),
+    }
+}

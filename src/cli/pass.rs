@@ -1,0 +1,71 @@
+//! One pass of two takes through the engine.
+
+use std::ops::Range;
+
+use super::Failure;
+use crate::audio::Pair;
+use crate::compare::Note;
+use crate::compare::frames::FramePair;
+use crate::engine::{Engine, Segment, Sink, Start};
+use crate::history::History;
+use crate::settings::Settings;
+
+pub(super) type OnFrames<'a> = &'a mut dyn FnMut(&FramePair);
+
+/// Analyses what is left of `pair`, and tells `on_block` each time that it reaches.
+pub(super) fn run(
+    pair: &mut Pair,
+    settings: &Settings,
+    on_frames: Option<OnFrames>,
+    mut on_block: impl FnMut(f64),
+) -> Result<History, Failure> {
+    let mut engine = Engine::new(pair.rate_hz(), settings).map_err(|it| Failure(it.to_string()))?;
+    let [a, b] = pair.extents_s();
+    let time_s = pair.position_s();
+    engine.start(Start { time_s, mid_song: time_s > a.start.min(b.start) });
+    let margin_s = f64::from(settings.pairing_window_ms) / 1e3;
+    let mut recorder = Recorder { history: History::default(), overlap_s: None, on_frames };
+    while let Some([a, b]) = pair.read()? {
+        engine.push(a, b, &mut recorder);
+        recorder.overlap_s = overlap_s(pair, margin_s);
+        on_block(pair.position_s());
+    }
+    recorder.overlap_s = overlap_s(pair, margin_s);
+    engine.finish(&mut recorder);
+    Ok(recorder.history)
+}
+
+/// Where files that start apart both have audio, less a margin in which a note's partner may have
+/// been cut off. A note outside it, in a count-in or around a punch-in, is not missing.
+fn overlap_s(pair: &Pair, margin_s: f64) -> Option<Range<f64>> {
+    let [a, b] = pair.extents_s();
+    (a.start != b.start).then(|| a.start.max(b.start) + margin_s..a.end.min(b.end) - margin_s)
+}
+
+struct Recorder<'a> {
+    history: History,
+    overlap_s: Option<Range<f64>>,
+    on_frames: Option<OnFrames<'a>>,
+}
+
+impl Sink for Recorder<'_> {
+    fn note(&mut self, note: &Note) {
+        if note.is_paired() || self.overlap_s.as_ref().is_none_or(|it| it.contains(&note.time_s())) {
+            self.history.note(note);
+        }
+    }
+
+    fn segment(&mut self, segment: &Segment) {
+        self.history.segment(segment);
+    }
+
+    fn settled(&mut self, from_s: f64, until_s: f64) {
+        self.history.settled(from_s, until_s);
+    }
+
+    fn frames(&mut self, frames: &FramePair) {
+        if let Some(on_frames) = &mut self.on_frames {
+            on_frames(frames);
+        }
+    }
+}

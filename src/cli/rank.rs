@@ -1,0 +1,236 @@
+//! `doppia rank`: which two takes make the best double, and which take is the odd one out.
+
+use std::fmt::{self, Display, Formatter};
+use std::num::NonZero;
+use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use serde::Serialize;
+
+use super::args::Rank;
+use super::comparison::{Comparison, short_name};
+use super::outputs::{self, Destination};
+use super::progress::Progress;
+use super::summary::{grade_style, paragraph};
+use super::values::Offset;
+use super::{FAULT, Failure, STRONG, WEAK, tell};
+use crate::audio::Source;
+use crate::choice::Choice;
+use crate::history::judgement::{Grade, figure, percent};
+use crate::history::stereo::Relation;
+use crate::report::words::{DASH, amount};
+use crate::report::{Report, write_json};
+use crate::settings::Profile;
+
+const TAKES: RangeInclusive<usize> = 3..=32;
+
+#[derive(Serialize)]
+struct Ranking {
+    profile: Profile,
+    /// The tightest first; those without a grade come last.
+    pairs: Vec<Entry>,
+    /// The take that fits the others best comes first.
+    takes: Vec<Standing>,
+    odd_one_out: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Entry {
+    a: String,
+    b: String,
+    grade: Option<Grade>,
+    relation: Relation,
+    share_within: Option<f32>,
+    notes: usize,
+    /// Mean sizes, whatever the sign.
+    timing_ms: Option<f32>,
+    pitch_cents: Option<f32>,
+    offset_ms: f64,
+    suggested_offset_ms: Option<f64>,
+    #[serde(skip)]
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Standing {
+    name: String,
+    /// Over its pairs, without copies, which say nothing about the playing.
+    mean_share_within: Option<f32>,
+    #[serde(skip)]
+    mean_timing_ms: Option<f32>,
+}
+
+pub(super) fn run(args: &Rank) -> Result<(), Failure> {
+    let paths = &args.takes;
+    if !TAKES.contains(&paths.len()) {
+        let (fewest, most, given) = (TAKES.start(), TAKES.end(), paths.len());
+        let hint = if given < *fewest { "; `doppia analyze` compares two" } else { "" };
+        return Err(Failure(format!("rank needs {fewest} to {most} takes, not {given}{hint}")));
+    }
+    if let Some(Offset::Given { ms }) = args.lineup.offset
+        && ms != 0.0
+    {
+        return Err(Failure("one offset cannot suit every pair: give auto or 0".to_owned()));
+    }
+    let names: Vec<String> = (paths.iter().enumerate())
+        .map(|(take, path)| match paths.iter().filter(|other| *other == path).count() {
+            1 => short_name(path, paths),
+            _ => format!("{} ({})", short_name(path, paths), take + 1),
+        })
+        .collect();
+    let settings = args.settings.settings();
+    let mut comparisons = Vec::new();
+    for (a, b) in (0..paths.len()).flat_map(|a| (a + 1..paths.len()).map(move |b| (a, b))) {
+        let source = Source::Files([paths[a].clone(), paths[b].clone()]);
+        comparisons.push(([&*names[a], &*names[b]], Comparison::new(source, &args.lineup, settings)?));
+    }
+    outputs::check(&Vec::from_iter(&args.json), &Vec::from_iter(paths))?;
+
+    let pairs = on_all_cores(&comparisons, |(names, comparison)| {
+        comparison.run(&Progress::hidden(), None).map(|report| Entry::of(*names, report))
+    })?;
+    let mut warnings: Vec<&String> = pairs.iter().flat_map(|pair| &pair.warnings).collect();
+    warnings.sort();
+    warnings.dedup();
+    warnings.iter().for_each(|warning| tell(FAULT, "warning", warning));
+
+    let ranking = Ranking::of(settings.profile, pairs, names);
+    if let Some(destination) = &args.json {
+        destination.write(|out| write_json(&ranking, out))?;
+    }
+    if args.json == Some(Destination::Stdout) { Ok(()) } else { outputs::print(&ranking.to_string()) }
+}
+
+/// The results of `work` in the order of `jobs`. The first failure stops what has not begun.
+fn on_all_cores<J: Sync, R: Send>(
+    jobs: &[J],
+    work: impl Fn(&J) -> Result<R, Failure> + Sync,
+) -> Result<Vec<R>, Failure> {
+    let (next, done, progress) = (AtomicUsize::new(0), AtomicUsize::new(0), Progress::new());
+    let worker = || {
+        let mut results = Vec::new();
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(job) = jobs.get(index) else { return results };
+            let result = work(job).inspect_err(|_| next.store(jobs.len(), Ordering::Relaxed));
+            results.push((index, result));
+            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+            progress.show("Comparing", done as f64 / jobs.len() as f64);
+        }
+    };
+    let cores = thread::available_parallelism().map_or(1, NonZero::get).min(jobs.len());
+    let mut results: Vec<_> = thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(worker)).collect();
+        let joined = workers.into_iter().map(|worker| worker.join());
+        joined.flat_map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+    });
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+impl Entry {
+    fn of([a, b]: [&str; 2], report: Report) -> Self {
+        Self {
+            a: a.to_owned(),
+            b: b.to_owned(),
+            grade: report.verdict.grade,
+            relation: report.stereo.relation,
+            share_within: report.verdict.share_within,
+            notes: report.notes.len(),
+            timing_ms: report.summary.get(&figure::TIMING).mean_abs,
+            pitch_cents: report.summary.get(&figure::PITCH).mean_abs,
+            offset_ms: report.settings.placement.offset_ms,
+            suggested_offset_ms: report.suggested_offset_ms,
+            warnings: report.warnings,
+        }
+    }
+
+    /// Why there is no grade, in a word or two.
+    fn ungraded(&self) -> &'static str {
+        match self.relation {
+            _ if self.suggested_offset_ms.is_some() => "far apart",
+            Relation::Double => "few notes",
+            Relation::Single | Relation::Silent => "silent",
+            Relation::Copy | Relation::Unrelated => self.relation.id(),
+        }
+    }
+}
+
+impl Ranking {
+    fn of(profile: Profile, mut pairs: Vec<Entry>, names: Vec<String>) -> Self {
+        // Equal shares are told apart by timing, the difference that is heard first.
+        let order = |share: Option<f32>, timing_ms: Option<f32>| {
+            (-share.unwrap_or(-1.0), timing_ms.unwrap_or(f32::MAX))
+        };
+        let compare = |x: (f32, f32), y: (f32, f32)| x.0.total_cmp(&y.0).then(x.1.total_cmp(&y.1));
+        pairs.sort_by(|x, y| {
+            let [x_order, y_order] = [x, y].map(|pair| order(pair.share_within, pair.timing_ms));
+            y.grade.cmp(&x.grade).then(compare(x_order, y_order))
+        });
+        let mut takes: Vec<_> = names.into_iter().map(|name| Standing::of(name, &pairs)).collect();
+        let standing = |take: &Standing| order(take.mean_share_within, take.mean_timing_ms);
+        takes.sort_by(|x, y| compare(standing(x), standing(y)));
+        let mut worst = takes.iter().rev().filter(|take| take.mean_share_within.is_some());
+        let odd_one_out = match (worst.next(), worst.next()) {
+            (Some(last), Some(next)) if standing(last) != standing(next) => Some(last.name.clone()),
+            _ => None,
+        };
+        Self { profile, pairs, takes, odd_one_out }
+    }
+}
+
+impl Standing {
+    fn of(name: String, pairs: &[Entry]) -> Self {
+        let mean = |figure: fn(&Entry) -> Option<f32>| {
+            let own = pairs.iter().filter(|it| it.a == name || it.b == name);
+            let played = own.filter(|pair| pair.relation != Relation::Copy);
+            let values: Vec<f32> = played.filter_map(figure).collect();
+            (!values.is_empty()).then(|| values.iter().sum::<f32>() / values.len() as f32)
+        };
+        let mean_share_within = mean(|pair| pair.share_within);
+        Self { mean_share_within, mean_timing_ms: mean(|pair| pair.timing_ms), name }
+    }
+}
+
+impl Display for Ranking {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let share = |share: Option<f32>| share.map_or(DASH.to_owned(), percent);
+        // Names come last, where their width in any script disturbs no column.
+        writeln!(f, "{WEAK}     grade      within     timing        pitch  takes{WEAK:#}")?;
+        for (pair, place) in self.pairs.iter().zip(1..) {
+            let style = grade_style(pair.grade);
+            writeln!(
+                f,
+                "{place:>3}  {style}{:11}{style:#}{:>6}{:>11}{:>13}  {} + {}",
+                pair.grade.map_or(pair.ungraded(), Choice::id),
+                share(pair.share_within.filter(|_| pair.grade.is_some())),
+                amount(pair.timing_ms.filter(|_| pair.grade.is_some()), 1, "ms"),
+                amount(pair.pitch_cents.filter(|_| pair.grade.is_some()), 1, "cents"),
+                pair.a,
+                pair.b,
+            )?;
+        }
+        let best = match self.pairs.first().filter(|pair| pair.grade.is_some()) {
+            Some(Entry { a, b, share_within, .. }) => {
+                format!("{a} and {b}, with {} of notes within tolerance", share(*share_within))
+            }
+            None => "none: no pair could be graded".to_owned(),
+        };
+        let odd = match self.takes.iter().find(|it| Some(&it.name) == self.odd_one_out.as_ref()) {
+            Some(Standing { name, mean_share_within, .. }) => format!(
+                "{name}, with {} on average; the best take has {}",
+                share(*mean_share_within),
+                share(self.takes[0].mean_share_within),
+            ),
+            None => "none".to_owned(),
+        };
+        writeln!(f)?;
+        paragraph(f, "Best double  ", STRONG, &best)?;
+        paragraph(f, "Odd one out  ", STRONG, &odd)?;
+        if self.pairs.iter().any(|pair| pair.suggested_offset_ms.is_some()) {
+            writeln!(f, "\nSome takes look far apart: run again with --offset auto.")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,174 @@
+//! A report on the terminal: is it tight, what is off, and where.
+
+use std::fmt::{self, Display, Formatter};
+
+use clap::builder::styling::Style;
+
+use super::{FAULT, SEVERE, STRONG, WEAK};
+use crate::choice::Choice;
+use crate::history::judgement::{Grade, Reference, Typical, counted, figure};
+use crate::history::stereo::Relation;
+use crate::report::Report;
+use crate::report::words::{DASH, amount, bar_and_beat, clock, plain, signed};
+
+/// Fits the narrowest usual terminal.
+const COLUMNS: usize = 80;
+/// The exports have the rest.
+const MOST_PASSAGES: usize = 8;
+const MOST_TONE_FINDINGS: usize = 3;
+
+pub(super) struct Summary<'a>(pub(super) &'a Report);
+
+impl Display for Summary<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self(report) = self;
+        verdict(report, f)?;
+        // Between unrelated parts, or takes far apart, any pairs are accidents.
+        let is_related = matches!(report.stereo.relation, Relation::Double | Relation::Copy)
+            && report.suggested_offset_ms.is_none();
+        if is_related && report.verdict.counts.paired > 0 {
+            differences(report, f)?;
+        }
+        passages(report, f)?;
+        facts(report, is_related, f)
+    }
+}
+
+pub(super) fn grade_style(grade: Option<Grade>) -> Style {
+    match grade {
+        Some(Grade::Tight | Grade::Natural) => STRONG,
+        Some(Grade::Loose) => SEVERE,
+        None => FAULT.bold(),
+    }
+}
+
+fn verdict(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
+    let (profile, length) = (report.profile.id(), clock(report.duration_s));
+    writeln!(f, "{STRONG}{}{STRONG:#}  {WEAK}{profile}, {length}{WEAK:#}", plain(&report.title))?;
+    for sentence in report.settings.placement.describe(report.sides()) {
+        paragraph(f, "", Style::new(), &sentence)?;
+    }
+    writeln!(f)?;
+    let grade = report.verdict.grade;
+    let label = grade.map_or("No grade", Choice::label).to_uppercase();
+    paragraph(f, &format!("{label}  "), grade_style(grade), &report.headline())?;
+    report.verdict.advice.iter().try_for_each(|it| paragraph(f, "  - ", WEAK, &it.text))
+}
+
+fn differences(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
+    let (limits, counts) = (report.verdict.tolerances, report.verdict.counts);
+    let thesis = Reference::for_profile(report.profile);
+    let [a, b] = report.sides().map(plain);
+    writeln!(f, "\n{STRONG}{b} minus {a}{STRONG:#}")?;
+    writeln!(
+        f,
+        "{WEAK}{:19}{:>8}{:10}{:>7}{:>11}{:>11}{:>12}{WEAK:#}",
+        "", "offset", "", "spread", "mean size", "tolerance", "outside"
+    )?;
+    for (figure, limit) in [
+        (figure::TIMING, Some((limits.timing_ms, counts.timing))),
+        (figure::RELEASE, Some((limits.release_ms, counts.release))),
+        (figure::PITCH, Some((limits.pitch_cents, counts.pitch))),
+        (figure::LEVEL, Some((limits.level_db, counts.level))),
+        (figure::FORMANT, None),
+    ] {
+        let statistics = report.summary.get(&figure);
+        let number = |value| amount(value, figure.decimals, "");
+        let (tolerance, outside) = match limit.filter(|_| statistics.count > 0) {
+            Some((limit, count)) => (limit.to_string(), format!("{count} of {}", statistics.count)),
+            None => (DASH.to_owned(), DASH.to_owned()),
+        };
+        writeln!(
+            f,
+            "  {:10}{WEAK}{:7}{WEAK:#}{:>8} {:9}{:>7}{:>11}{tolerance:>11}{outside:>12}",
+            figure.label,
+            figure.unit,
+            signed(statistics.median, figure.decimals, ""),
+            statistics.median.and_then(|median| figure.word(median)).unwrap_or_default(),
+            number(statistics.std),
+            number(statistics.mean_abs),
+        )?;
+    }
+    let Typical { mean_abs, std } = thesis.onset_ms;
+    writeln!(
+        f,
+        "  {WEAK}Ten accepted doubles (Albanese, 2018) had a mean timing of \
+         {mean_abs:.1} ± {std:.1} ms.{WEAK:#}"
+    )
+}
+
+fn passages(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
+    let passages = &report.verdict.passages;
+    if !passages.is_empty() {
+        writeln!(f, "\n{STRONG}Fix first{STRONG:#}")?;
+    }
+    for passage in passages.iter().take(MOST_PASSAGES) {
+        let bar = bar_and_beat(passage).map(|bar| format!("{bar}: ")).unwrap_or_default();
+        let time = format!("{:>10}  ", clock(passage.worst_s));
+        paragraph(f, &time, FAULT, &(bar + &passage.describe()))?;
+    }
+    match passages.len().saturating_sub(MOST_PASSAGES) {
+        0 => Ok(()),
+        more => writeln!(f, "  {WEAK}{more} more in --html and --markers{WEAK:#}"),
+    }
+}
+
+fn facts(report: &Report, is_related: bool, f: &mut Formatter<'_>) -> fmt::Result {
+    let (stereo, counts, [a, b]) = (&report.stereo, report.verdict.counts, report.sides());
+    writeln!(f)?;
+    let notes = format!(
+        "{} paired ({} different), {} only in {a}, {} only in {b}",
+        counts.paired,
+        counted(counts.different_note, "note"),
+        counts.only_a,
+        counts.only_b
+    );
+    paragraph(f, "Notes   ", STRONG, &notes)?;
+    let relation = format!(
+        "{}; correlation {}, in mono {}",
+        stereo.relation.label(),
+        amount(stereo.correlation, 2, ""),
+        signed(stereo.mono_loss_db, 1, "dB"),
+    );
+    paragraph(f, "Stereo  ", STRONG, &relation)?;
+    for (take, lead) in report.takes.iter().zip(["Levels  ", "        "]) {
+        let levels = format!(
+            "{}: RMS {}, peak {}, {}",
+            take.name,
+            amount(take.rms_db, 1, "dBFS"),
+            amount(take.peak_db, 1, "dBFS"),
+            take.tone.loudness_lufs.map_or(format!("LUFS {DASH}"), |it| format!("{it:.1} LUFS")),
+        );
+        paragraph(f, lead, STRONG, &levels)?;
+    }
+    let findings = report.tone.findings.iter().take(MOST_TONE_FINDINGS).filter(|_| is_related);
+    for (index, finding) in findings.enumerate() {
+        let time = finding.time_s.map(|it| format!("At {}: ", clock(it))).unwrap_or_default();
+        let lead = if index == 0 { "Tone    " } else { "        " };
+        paragraph(f, lead, STRONG, &(time + &finding.text))?;
+    }
+    Ok(())
+}
+
+/// `text` after `lead`, wrapped to hang under its own start.
+pub(super) fn paragraph(
+    f: &mut Formatter<'_>,
+    lead: &str,
+    style: Style,
+    text: &str,
+) -> fmt::Result {
+    let indent = lead.chars().count();
+    write!(f, "{style}{lead}{style:#}")?;
+    let mut column = indent;
+    for word in plain(text).split_whitespace() {
+        let width = word.chars().count();
+        if column > indent && column + 1 + width > COLUMNS {
+            write!(f, "\n{:indent$}", "")?;
+            column = indent;
+        }
+        let space = if column > indent { " " } else { "" };
+        write!(f, "{space}{word}")?;
+        column += space.len() + width;
+    }
+    writeln!(f)
+}

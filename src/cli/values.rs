@@ -1,0 +1,76 @@
+//! What a flag's text means.
+
+use std::ops::RangeInclusive;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::audio::MAX_HOURS;
+use crate::choice::Choice;
+
+const LONGEST_S: f64 = MAX_HOURS as f64 * 3600.0;
+
+/// Where take B's file starts relative to take A's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Offset {
+    Given { ms: f64 },
+    Auto,
+}
+
+/// Any option of a list. Help and completions show the list, so a new option needs no edit here.
+pub(super) fn choice<C: Choice + Send + Sync>() -> impl TypedValueParser<Value = C> {
+    one_of(C::ALL)
+}
+
+pub(super) fn one_of<C: Choice + Send + Sync>(options: &[C]) -> impl TypedValueParser<Value = C> {
+    let options = options.iter().map(|option| PossibleValue::new(option.id()));
+    PossibleValuesParser::new(options).map(|id| C::from_id(&id).unwrap_or_default())
+}
+
+pub(super) fn number_in<N>(range: RangeInclusive<N>) -> impl Fn(&str) -> Result<N, String> + Clone
+where
+    N: std::str::FromStr + std::fmt::Display + PartialOrd + Clone,
+{
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+/// Seconds, `m:ss.mmm` or `h:mm:ss.mmm`.
+pub(super) fn time_s(text: &str) -> Result<f64, String> {
+    let parts: Vec<&str> = text.trim().split(':').collect();
+    let time_s = parts.iter().enumerate().try_fold(0.0, |sum, (index, part)| {
+        let is_last = index + 1 == parts.len();
+        let value: f64 = part.parse().ok()?;
+        let is_plain = part.chars().all(|c| c.is_ascii_digit() || (c == '.' && is_last));
+        (is_plain && index < 3 && (index == 0 || value < 60.0)).then_some(60.0 * sum + value)
+    });
+    match time_s {
+        Some(time_s @ ..=LONGEST_S) => Ok(time_s),
+        Some(_) => Err(format!("that is past the limit of {MAX_HOURS} hours")),
+        None => Err("give seconds, as in 84.5, or minutes and seconds, as in 1:24.5".to_owned()),
+    }
+}
+
+pub(super) fn offset(text: &str) -> Result<Offset, String> {
+    match text.trim().parse::<f64>() {
+        _ if text.eq_ignore_ascii_case("auto") => Ok(Offset::Auto),
+        // Adding zero turns -0 into 0.
+        Ok(ms) if ms.abs() <= LONGEST_S * 1e3 => Ok(Offset::Given { ms: ms + 0.0 }),
+        Ok(ms) if ms.is_finite() => Err(format!("that is past the limit of {MAX_HOURS} hours")),
+        _ => Err("give milliseconds, as in -2000, or auto".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_is_seconds_or_a_clock_and_nothing_else() {
+        assert_eq!(["84.5", "1:24.500", "1:01:24.5"].map(time_s), [84.5, 84.5, 3684.5].map(Ok));
+        for text in ["", "-1", "1:60", "1.5:00", "1:2:3:4", "NaN", "1e3", "1,5", "6:00:01"] {
+            assert!(time_s(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The one list of formats that a report can be written in.
+
+use std::io::{self, Write};
+
+use super::{Report, html, json, markers, table};
+
+/// A kind of file that a report can become.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Html,
+    Json,
+    /// A row for each note.
+    Csv,
+    ReaperMarkers,
+    AudacityLabels,
+    MidiMarkers,
+}
+
+impl Format {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Html,
+        Self::Json,
+        Self::Csv,
+        Self::ReaperMarkers,
+        Self::AudacityLabels,
+        Self::MidiMarkers,
+    ];
+
+    /// What follows a shared stem, so that every format has a file name of its own.
+    pub(crate) fn suffix(self) -> &'static str {
+        match self {
+            Self::Html => ".html",
+            Self::Json => ".json",
+            Self::Csv => ".csv",
+            Self::ReaperMarkers => "-markers.csv",
+            Self::AudacityLabels => "-markers.txt",
+            Self::MidiMarkers => "-markers.mid",
+        }
+    }
+}
+
+impl Report {
+    /// Only MIDI markers use `tempo_bpm`, and only where [`Self::has_beats`] is false; without
+    /// either they fail.
+    pub(crate) fn write(
+        &self,
+        format: Format,
+        tempo_bpm: Option<f64>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        match format {
+            Format::Html => out.write_all(html::page(self).as_bytes()),
+            Format::Json => json::write(self, out),
+            Format::Csv => table::write_notes(self, out),
+            Format::ReaperMarkers => markers::write_reaper(self, out),
+            Format::AudacityLabels => markers::write_audacity(self, out),
+            Format::MidiMarkers => markers::write_midi(self, tempo_bpm, out),
+        }
+    }
+}

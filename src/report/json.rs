@@ -1,0 +1,210 @@
+//! The report as JSON, and back.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::{self, BufWriter, Write};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::ser::{CompactFormatter, Formatter};
+
+use super::{FORMAT, Report};
+
+/// Further from zero (115 days) than any file or timeline reaches.
+const LATEST_S: f64 = 1e7;
+
+/// Why a saved report cannot be opened.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InvalidReport(String);
+
+impl fmt::Display for InvalidReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for InvalidReport {}
+
+impl Report {
+    /// The report in the JSON format that every later release can open.
+    pub fn to_json(&self) -> String {
+        let mut json = Vec::new();
+        write(self, &mut json).expect("a report has only string keys, and memory takes every byte");
+        String::from_utf8(json).expect("JSON is UTF-8")
+    }
+
+    /// Opens a report that this release or an earlier one saved, in UTF-8 or UTF-16.
+    ///
+    /// # Errors
+    /// If `json` is no report, is damaged, or has a newer format.
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self, InvalidReport> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: Option<serde_json::Value>,
+        }
+        let invalid = |why: &str| InvalidReport(why.to_owned());
+        let damaged = |error: serde_json::Error| match error.is_eof() {
+            true => invalid("the report is cut short"),
+            false => InvalidReport(format!("the report is damaged: {error}")),
+        };
+        let text = decode_text(json.as_ref())?;
+        let text = text.trim_start_matches('\u{feff}');
+        match text.trim_start().chars().next() {
+            None => return Err(invalid("the file is empty")),
+            Some('{') => {}
+            Some(_) => return Err(invalid("not a JSON report")),
+        }
+        let Version { format } = serde_json::from_str(text).map_err(damaged)?;
+        match format.and_then(|format| format.as_u64()) {
+            None | Some(0) => return Err(invalid("not a Doppia report: it has no format number")),
+            Some(format) if format > FORMAT.into() => {
+                return Err(InvalidReport(format!(
+                    "the report has format {format}, and this release reads up to {FORMAT}: \
+                     update Doppia"
+                )));
+            }
+            Some(_) => {}
+        }
+        let report: Self = serde_json::from_str(text).map_err(damaged)?;
+        match report.times_s().find(|time_s| time_s.abs() > LATEST_S) {
+            Some(time_s) => Err(InvalidReport(format!("the report is damaged: a time of {time_s:e} s"))),
+            None => Ok(report),
+        }
+    }
+
+    fn times_s(&self) -> impl Iterator<Item = f64> {
+        let notes = self.notes.iter().flat_map(|note| [note.a_s, note.b_s]).flatten();
+        let passages = self.verdict.passages.iter().flat_map(|it| [it.from_s, it.to_s, it.worst_s]);
+        notes.chain(passages).chain([self.duration_s, self.envelope.start_s, self.envelope.end_s()])
+    }
+}
+
+/// Windows PowerShell's `>` and Notepad save UTF-16. JSON starts with ASCII, so a zero among the
+/// first two bytes gives it away even without a byte-order mark.
+fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, InvalidReport> {
+    let unit: fn([u8; 2]) -> u16 = match bytes {
+        [0xff, 0xfe, ..] | [_, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, ..] => u16::from_be_bytes,
+        _ => {
+            return str::from_utf8(bytes).map(Cow::Borrowed).map_err(|error| {
+                let before = &bytes[..error.valid_up_to()];
+                let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+                InvalidReport(match before.trim_ascii_start().first() {
+                    Some(b'{') => format!("line {line} is not UTF-8: save the report as UTF-8"),
+                    _ => "not a JSON report".to_owned(),
+                })
+            });
+        }
+    };
+    let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+    Ok(Cow::Owned(String::from_utf16_lossy(&units)))
+}
+
+/// Writes `value` with its numbers rounded, a line for each field and for each item of a field.
+pub(crate) fn write(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    let mut out = BufWriter::new(out);
+    value.serialize(&mut serde_json::Serializer::with_formatter(&mut out, Layout::default()))?;
+    out.write_all(b"\n")?;
+    out.flush()
+}
+
+/// `value` as it comes back from being saved.
+pub(super) fn rounded<T: Serialize + DeserializeOwned>(value: T) -> T {
+    let mut json = Vec::with_capacity(1024);
+    let mut serializer = serde_json::Serializer::with_formatter(&mut json, Layout::default());
+    let saved = value.serialize(&mut serializer);
+    saved.and_then(|()| serde_json::from_slice(&json)).unwrap_or(value)
+}
+
+/// A measurement to three decimals; or, if it is under 1, to six digits, which keep a share of
+/// notes exact to the note and a spectral slope from vanishing.
+pub(super) fn round_figure(value: f32) -> f32 {
+    let value = f64::from(value);
+    let decimals = match value.abs() {
+        0.0 => return 0.0,
+        size @ ..1.0 => 5 - size.log10().floor() as i32,
+        _ => 3,
+    };
+    let scale = 10f64.powi(decimals);
+    ((value * scale).round() / scale) as f32
+}
+
+/// A time to the microsecond.
+pub(super) fn round_time(value: f64) -> f64 {
+    // Adding zero turns -0 into 0.
+    Some((value * 1e6).round() / 1e6 + 0.0).filter(|it| it.is_finite()).unwrap_or(value)
+}
+
+/// Indents two levels and keeps deeper values on one line, so that a note is a line.
+#[derive(Default)]
+struct Layout {
+    depth: usize,
+    has_items: bool,
+}
+
+impl Layout {
+    const INDENTS: [&[u8]; 3] = [b"\n", b"\n  ", b"\n    "];
+
+    fn open<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
+        self.depth += 1;
+        self.has_items = false;
+        out.write_all(bracket)
+    }
+
+    fn item<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        self.has_items = true;
+        match (Self::INDENTS.get(self.depth), first) {
+            (Some(indent), true) => out.write_all(indent),
+            (Some(indent), false) => out.write_all(b",").and_then(|()| out.write_all(indent)),
+            (None, true) => Ok(()),
+            (None, false) => out.write_all(b", "),
+        }
+    }
+
+    fn close<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
+        if self.has_items && self.depth < Self::INDENTS.len() {
+            out.write_all(Self::INDENTS[self.depth - 1])?;
+        }
+        self.depth -= 1;
+        self.has_items = true;
+        out.write_all(bracket)
+    }
+}
+
+impl Formatter for Layout {
+    fn write_f32<W: ?Sized + Write>(&mut self, out: &mut W, value: f32) -> io::Result<()> {
+        CompactFormatter.write_f32(out, round_figure(value))
+    }
+
+    fn write_f64<W: ?Sized + Write>(&mut self, out: &mut W, value: f64) -> io::Result<()> {
+        CompactFormatter.write_f64(out, round_time(value))
+    }
+
+    fn begin_array<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open(out, b"[")
+    }
+
+    fn begin_array_value<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        self.item(out, first)
+    }
+
+    fn end_array<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.close(out, b"]")
+    }
+
+    fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.open(out, b"{")
+    }
+
+    fn begin_object_key<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
+        self.item(out, first)
+    }
+
+    fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        out.write_all(b": ")
+    }
+
+    fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.close(out, b"}")
+    }
+}

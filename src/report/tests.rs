@@ -1,0 +1,1 @@
+//! The report and its writers, on notes made by hand.
