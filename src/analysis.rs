@@ -45,7 +45,13 @@ impl Analysis {
     /// If `rate_hz` is outside 8 to 384 kHz.
     pub fn new(rate_hz: u32, settings: &Settings) -> Result<Self, UnsupportedRate> {
         let engine = Engine::new(rate_hz, settings)?;
-        Ok(Self { engine, history: History::default(), settings: *settings, rate_hz, lengths: [0; 2] })
+        Ok(Self {
+            engine,
+            history: History::default(),
+            settings: *settings,
+            rate_hz,
+            lengths: [0; 2],
+        })
     }
 
     /// Analyses the next samples of take A and take B, with full scale at 1. If one slice is
@@ -86,7 +92,8 @@ mod tests {
 
     #[test]
     fn the_longer_take_is_heard_to_its_end_and_each_level_is_over_its_own_length() {
-        let square = |len: usize| -> Vec<f32> { (0..len).map(|n| [0.5, -0.5][n / 9 % 2]).collect() };
+        let square =
+            |len: usize| -> Vec<f32> { (0..len).map(|n| [0.5, -0.5][n / 9 % 2]).collect() };
         for lengths in [[4_000, 12_000], [12_000, 4_000]] {
             let mut analysis = Analysis::new(8_000, &Settings::default()).unwrap();
             analysis.push(&square(lengths[0]), &square(lengths[1]));

@@ -70,7 +70,8 @@ impl Coded {
 
         let format = reader.format_info().format;
         // Without a tag these formats state neither their delay nor their length.
-        let is_bare = format == FORMAT_ID_ADTS || (format == FORMAT_ID_MP3 && track.delay.is_none());
+        let is_bare =
+            format == FORMAT_ID_ADTS || (format == FORMAT_ID_MP3 && track.delay.is_none());
         let (recorded_delay, usual_delay) = match codec {
             CODEC_ID_AAC if format == FORMAT_ID_ISOMP4 => {
                 // The two handles share one position, which the reader relies on.

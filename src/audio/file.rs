@@ -104,7 +104,8 @@ impl AudioFile {
             return Err(Cause::NoSamples);
         }
         // Counting first keeps the usual case a loop without branches.
-        let non_finite = self.block.iter().map(|sample| u32::from(!sample.is_finite())).sum::<u32>();
+        let non_finite =
+            self.block.iter().map(|sample| u32::from(!sample.is_finite())).sum::<u32>();
         if non_finite > 0 {
             self.non_finite_samples += u64::from(non_finite);
             self.block.iter_mut().filter(|it| !it.is_finite()).for_each(|sample| *sample = 0.0);

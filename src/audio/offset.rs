@@ -51,7 +51,11 @@ pub(crate) fn find(
 /// Band levels in whole dBFS, a row every 10 ms.
 type Spectrogram = Vec<[i8; BANDS]>;
 
-fn spectrogram(source: &Source, take: usize, on_progress: impl Fn(f64)) -> Result<Spectrogram, Error> {
+fn spectrogram(
+    source: &Source,
+    take: usize,
+    on_progress: impl Fn(f64),
+) -> Result<Spectrogram, Error> {
     let (file, channels) = source.open(take)?;
     let Info { rate_hz, frames, .. } = file.info();
     let mut take = Take::new(file, channels, rate_hz);
@@ -89,7 +93,8 @@ fn spectrogram(source: &Source, take: usize, on_progress: impl Fn(f64)) -> Resul
 fn changes_db(rows: &Spectrogram, band: usize) -> impl Iterator<Item = f32> {
     let levels: Vec<i8> = rows.iter().map(|row| row[band]).collect();
     (0..levels.len()).map(move |row| {
-        let context = row.saturating_sub(CONTEXT_FRAMES)..levels.len().min(row + CONTEXT_FRAMES + 1);
+        let context =
+            row.saturating_sub(CONTEXT_FRAMES)..levels.len().min(row + CONTEXT_FRAMES + 1);
         let sum: i32 = levels[context.clone()].iter().map(|&level| i32::from(level)).sum();
         let change_db = f32::from(levels[row]) - sum as f32 / context.len() as f32;
         change_db.clamp(-LARGEST_CHANGE_DB, LARGEST_CHANGE_DB)

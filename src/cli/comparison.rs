@@ -36,14 +36,20 @@ pub(super) struct Comparison {
 
 impl Comparison {
     /// Fails at once if a file or the span cannot be used.
-    pub(super) fn new(source: Source, lineup: &Lineup, settings: Settings) -> Result<Self, Failure> {
+    pub(super) fn new(
+        source: Source,
+        lineup: &Lineup,
+        settings: Settings,
+    ) -> Result<Self, Failure> {
         let &Lineup { from: from_s, to: to_s, offset } = lineup;
         if to_s.is_some_and(|to_s| to_s <= from_s.unwrap_or(0.0)) {
             return Err(Failure("--to must be later than --from".to_owned()));
         }
         let names = match &source {
             Source::Stereo(_) => ["Left", "Right"].map(str::to_owned),
-            Source::Files([a, b]) if a == b => ["A", "B"].map(|it| format!("{} ({it})", tail(a, 1))),
+            Source::Files([a, b]) if a == b => {
+                ["A", "B"].map(|it| format!("{} ({it})", tail(a, 1)))
+            }
             Source::Files(paths) => paths.each_ref().map(|path| short_name(path, paths)),
         };
         Ok(Self { infos: source.infos()?, source, names, settings, from_s, to_s, offset })
@@ -56,7 +62,8 @@ impl Comparison {
     ) -> Result<Report, Failure> {
         let mut warnings = Vec::new();
         let (offset_ms, offset_source) = self.offset(progress, &mut warnings)?;
-        let (history, pair) = self.pass(offset_ms, on_frames, |it| progress.show("Analysing", it))?;
+        let (history, pair) =
+            self.pass(offset_ms, on_frames, |it| progress.show("Analysing", it))?;
         let sides = self.names.each_ref().map(String::as_str);
         let title = match &self.source {
             Source::Stereo(path) => tail(path, 1),

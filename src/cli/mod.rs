@@ -92,7 +92,8 @@ fn analyze(args: &Analyze) -> Result<ExitCode, Failure> {
             // A failed write is told once the analysis is over, which a closed pipe must not end.
             let mut out = destination.open()?;
             let (report, written) = {
-                let mut table = FrameTable::new(out.writer()).map_err(|it| destination.failure(it))?;
+                let mut table =
+                    FrameTable::new(out.writer()).map_err(|it| destination.failure(it))?;
                 let mut written = Ok(());
                 let mut push = |frames: &_| {
                     if written.is_ok() {

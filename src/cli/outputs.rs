@@ -50,7 +50,9 @@ impl Destination {
     pub(super) fn open(&self) -> Result<Stream, Failure> {
         match self {
             Self::Stdout => Ok(Stream::Stdout(BufWriter::new(io::stdout().lock()))),
-            Self::File(path) => Draft::create(path).map(Stream::File).map_err(|it| self.failure(it)),
+            Self::File(path) => {
+                Draft::create(path).map(Stream::File).map_err(|it| self.failure(it))
+            }
         }
     }
 
@@ -174,7 +176,8 @@ impl Outputs {
     pub(super) fn write(&self, report: &Report) -> Result<(), Failure> {
         let mut outcome = Ok(());
         for (format, destination) in &self.exports {
-            outcome = outcome.and(destination.write(|out| report.write(*format, self.tempo_bpm, out)));
+            outcome =
+                outcome.and(destination.write(|out| report.write(*format, self.tempo_bpm, out)));
         }
         if self.prints_summary {
             outcome = outcome.and(print(&summary::Summary(report).to_string()));

@@ -50,7 +50,8 @@ struct Recorder<'a> {
 
 impl Sink for Recorder<'_> {
     fn note(&mut self, note: &Note) {
-        if note.is_paired() || self.overlap_s.as_ref().is_none_or(|it| it.contains(&note.time_s())) {
+        if note.is_paired() || self.overlap_s.as_ref().is_none_or(|it| it.contains(&note.time_s()))
+        {
             self.history.note(note);
         }
     }

@@ -83,7 +83,8 @@ pub(super) fn run(args: &Rank) -> Result<(), Failure> {
     let mut comparisons = Vec::new();
     for (a, b) in (0..paths.len()).flat_map(|a| (a + 1..paths.len()).map(move |b| (a, b))) {
         let source = Source::Files([paths[a].clone(), paths[b].clone()]);
-        comparisons.push(([&*names[a], &*names[b]], Comparison::new(source, &args.lineup, settings)?));
+        comparisons
+            .push(([&*names[a], &*names[b]], Comparison::new(source, &args.lineup, settings)?));
     }
     outputs::check(&Vec::from_iter(&args.json), &Vec::from_iter(paths))?;
 
@@ -99,7 +100,11 @@ pub(super) fn run(args: &Rank) -> Result<(), Failure> {
     if let Some(destination) = &args.json {
         destination.write(|out| write_json(&ranking, out))?;
     }
-    if args.json == Some(Destination::Stdout) { Ok(()) } else { outputs::print(&ranking.to_string()) }
+    if args.json == Some(Destination::Stdout) {
+        Ok(())
+    } else {
+        outputs::print(&ranking.to_string())
+    }
 }
 
 /// The results of `work` in the order of `jobs`. The first failure stops what has not begun.

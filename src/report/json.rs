@@ -66,8 +66,11 @@ impl Report {
             Some(_) => {}
         }
         let report: Self = serde_json::from_str(text).map_err(damaged)?;
-        match report.times_s().find(|time_s| time_s.abs() > LATEST_S) {
-            Some(time_s) => Err(InvalidReport(format!("the report is damaged: a time of {time_s:e} s"))),
+        let absurd_s = report.times_s().find(|time_s| time_s.abs() > LATEST_S);
+        match absurd_s {
+            Some(time_s) => {
+                Err(InvalidReport(format!("the report is damaged: a time of {time_s:e} s")))
+            }
             None => Ok(report),
         }
     }

@@ -44,9 +44,9 @@ pub(super) fn write_reaper(report: &Report, out: &mut dyn Write) -> io::Result<(
 }
 
 pub(super) fn write_audacity(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    markers(report)
-        .iter()
-        .try_for_each(|Marker { from_s, to_s, text }| writeln!(out, "{from_s:.6}\t{to_s:.6}\t{text}"))
+    markers(report).iter().try_for_each(|Marker { from_s, to_s, text }| {
+        writeln!(out, "{from_s:.6}\t{to_s:.6}\t{text}")
+    })
 }
 
 impl Report {

@@ -21,7 +21,9 @@ pub use json::InvalidReport;
 pub(crate) use placement::Placement;
 pub(crate) use save::save;
 #[cfg(feature = "cli")]
-pub(crate) use {json::write as write_json, placement::OffsetSource, save::Draft, table::FrameTable};
+pub(crate) use {
+    json::write as write_json, placement::OffsetSource, save::Draft, table::FrameTable,
+};
 
 use crate::choice::Choice;
 use crate::compare::Note;

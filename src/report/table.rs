@@ -58,7 +58,7 @@ impl<'a> FrameTable<'a> {
 
     pub(crate) fn push(&mut self, frames: &FramePair) -> io::Result<()> {
         self.0.write_field(time(Some(frames.time_s))).map_err(to_io)?;
-        self.0.write_record(frames.values().map(figure)).map_err(to_io)
+        self.0.write_record(frames.values().into_iter().map(figure)).map_err(to_io)
     }
 
     pub(crate) fn finish(mut self) -> io::Result<()> {
