@@ -3,6 +3,8 @@
 pub(crate) mod frames;
 pub(crate) mod judgement;
 pub(crate) mod levels;
+#[cfg(feature = "plugin")]
+pub(crate) mod replay;
 pub(crate) mod stereo;
 
 use std::collections::BTreeMap;
@@ -29,6 +31,7 @@ impl History {
     }
 }
 
+/// For a single pass over the timeline. Later passes go through `replay`.
 impl Sink for History {
     fn note(&mut self, note: &Note) {
         self.notes.push(*note);

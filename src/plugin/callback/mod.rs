@@ -1,0 +1,260 @@
+//! The audio thread. Nothing here allocates, locks or waits, except where it says so.
+
+mod clock;
+mod monitor;
+mod passes;
+mod takes;
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+
+use nice_plug::prelude::{BufferConfig, ProcessMode, Transport};
+
+pub(super) use clock::FURTHEST_S;
+
+use super::parameters::{Listen, Source};
+use super::queues::{CallbackEnd, Event, Live, Motion};
+use super::shared::Shared;
+use super::tempo::TempoMark;
+use crate::dsp::vector::peak;
+use clock::{Clock, Reading};
+use monitor::Monitor;
+use passes::Passes;
+use takes::takes_at;
+
+/// Samples of the takes that are prepared at a time.
+const CHUNK: usize = 256;
+/// The live meters move at about a screen's rate.
+const PUBLISH_S: f64 = 1.0 / 60.0;
+/// The collector hears the tempo this often, so that it knows it before a note arrives.
+const TEMPO_S: f64 = 0.25;
+/// During a ramp, it hears of a new tempo at most this often.
+const TEMPO_CHANGE_S: f64 = 0.05;
+/// The main input sounds alone for this long before the sidechain counts as missing.
+const LONE_MAIN_S: f64 = 1.0;
+/// After this many panics the analysis rests until Reset or the next activation.
+const MAX_FAULTS: u32 = 3;
+
+pub(super) struct Callback {
+    shared: Arc<Shared>,
+    passes: Passes,
+    clock: Clock,
+    monitor: Monitor,
+    offline: bool,
+    source: Source,
+    epoch: u32,
+    faults: u32,
+    /// The end of a block that ran past the end of the host's loop. Only the next block's
+    /// position tells whether the host went back for it or played on.
+    overhang: [Vec<f32>; 2],
+    /// The open pass's newest tempo mark, and when its tempo last changed.
+    tempo: Option<(TempoMark, f64)>,
+    lone_main_s: f64,
+    unpublished_s: f64,
+    published: Live,
+    live: triple_buffer::Input<Live>,
+}
+
+impl Callback {
+    pub(super) fn new(shared: Arc<Shared>, end: CallbackEnd) -> Self {
+        Self {
+            shared,
+            passes: Passes::new(end.outbox, end.spares),
+            clock: Clock::default(),
+            monitor: Monitor::new(0.0),
+            offline: false,
+            source: Source::default(),
+            epoch: 0,
+            faults: 0,
+            overhang: Default::default(),
+            tempo: None,
+            lone_main_s: 0.0,
+            unpublished_s: 0.0,
+            published: Live::default(),
+            live: end.live,
+        }
+    }
+
+    /// Allocates.
+    pub(super) fn activate(&mut self, config: &BufferConfig) {
+        self.clock = Clock::new(config.sample_rate.round().max(1.0).into());
+        self.monitor = Monitor::new(config.sample_rate);
+        self.offline = config.process_mode == ProcessMode::Offline;
+        self.faults = 0;
+        self.overhang = [(); 2].map(|()| Vec::with_capacity(config.max_buffer_size as usize));
+    }
+
+    /// Ends the pass and frees memory.
+    pub(super) fn release_engines(&mut self) {
+        self.passes.release_engines();
+        self.publish_rest();
+    }
+
+    pub(super) fn process(
+        &mut self,
+        main: [&mut [f32]; 2],
+        sidechain: [&[f32]; 2],
+        host: &Transport,
+    ) {
+        let len = main[0].len().min(main[1].len());
+        if len > 0 {
+            self.contained(|this| {
+                this.analyse([&main[0][..len], &main[1][..len]], sidechain, host)
+            });
+        }
+        let parameters = &self.shared.parameters;
+        let listen = if self.offline { Listen::Stereo } else { parameters.listen.value() };
+        self.monitor.apply(listen, parameters.source.value(), main, sidechain);
+    }
+
+    /// The next block will not follow on from the last.
+    pub(super) fn interrupt(&mut self) {
+        self.overhang.iter_mut().for_each(Vec::clear);
+        self.contained(|this| this.passes.end());
+    }
+
+    /// No more blocks will come for now.
+    pub(super) fn stop(&mut self) {
+        self.interrupt();
+        if self.clock.motion() == Motion::Playing {
+            self.passes.outbox.send(Event::TransportStopped);
+        }
+        self.publish_rest();
+    }
+
+    /// Runs `work`. A panic in it costs the open pass's last notes and nothing else.
+    pub(super) fn contained(&mut self, work: impl FnOnce(&mut Self)) {
+        if self.shared.clone().contain(|| work(self)).is_none() {
+            self.faults += 1;
+            self.passes.abandon();
+        }
+    }
+
+    fn analyse(&mut self, main: [&[f32]; 2], sidechain: [&[f32]; 2], host: &Transport) {
+        let len = main[0].len();
+        let reading = self.follow(host, len);
+        if self.faults >= MAX_FAULTS {
+            return self.publish_rest();
+        }
+        let wrapped = if reading.jumped { self.overhang[0].len() } else { 0 };
+        if !self.passes.is_open() {
+            let time_s = self.clock.seconds(reading.position - wrapped as i64);
+            self.passes.begin(time_s, self.epoch, reading.motion);
+            self.tempo = None;
+        }
+        let overhang = self.overhang.each_ref().map(Vec::as_slice);
+        self.passes.push(overhang, self.clock.seconds(overhang[0].len() as i64));
+        self.overhang.iter_mut().for_each(Vec::clear);
+        if reading.motion == Motion::Playing && reading.current {
+            self.report_tempo(host, self.clock.seconds(reading.position));
+        }
+
+        let source = self.source;
+        let takes = |index| takes_at(source, main.map(|channel| channel[index]), sidechain, index);
+        let fits = |&end: &usize| len - end <= self.overhang[0].capacity();
+        let end = self.clock.loop_end(host, len).filter(fits).unwrap_or(len);
+        for start in (0..end).step_by(CHUNK) {
+            self.push(start..end.min(start + CHUNK), takes);
+        }
+        for [a, b] in (end..len).map(takes) {
+            self.overhang[0].push(a);
+            self.overhang[1].push(b);
+        }
+
+        self.unpublished_s += self.clock.seconds(len as i64);
+        if self.unpublished_s >= PUBLISH_S {
+            self.unpublished_s = 0.0;
+            self.publish_live();
+        }
+    }
+
+    /// Places the block, and ends the pass if it cannot go on.
+    fn follow(&mut self, host: &Transport, len: usize) -> Reading {
+        let shared = &self.shared;
+        let transport_seen = shared.transport_seen.fetch_or(host.playing, Relaxed);
+        let (source, epoch) = (shared.parameters.source.value(), shared.epoch.load(Relaxed));
+        let (motion, expected_s) = (self.clock.motion(), self.clock.playhead_s());
+        let reading = self.clock.read(host, transport_seen, len);
+
+        self.passes.update_engine(shared.generation.load(Acquire));
+        if reading.jumped || (source, epoch) != (self.source, self.epoch) {
+            self.passes.end();
+        }
+        let looped = reading.motion == motion && self.clock.seconds(reading.position) < expected_s;
+        if !self.passes.is_open() && !looped {
+            self.overhang.iter_mut().for_each(Vec::clear);
+        }
+        if (motion, reading.motion) == (Motion::Playing, Motion::Stopped) {
+            self.passes.outbox.send(Event::TransportStopped);
+        }
+        if epoch != self.epoch {
+            self.faults = 0;
+        }
+        (self.source, self.epoch) = (source, epoch);
+        reading
+    }
+
+    fn push(&mut self, span: Range<usize>, takes: impl Fn(usize) -> [f32; 2]) {
+        let (mut a, mut b) = ([0.0; CHUNK], [0.0; CHUNK]);
+        for ((a, b), index) in a.iter_mut().zip(&mut b).zip(span.clone()) {
+            [*a, *b] = takes(index);
+        }
+        let chunk = [&a[..span.len()], &b[..span.len()]];
+        let duration_s = self.clock.seconds(span.len() as i64);
+        self.passes.push(chunk, duration_s);
+
+        let peaks = chunk.map(peak);
+        for (hold, peak) in self.shared.peak_holds.iter().zip(peaks) {
+            hold.fetch_max(peak, Relaxed);
+        }
+        if self.source == Source::LeftRight || peaks[1] > 0.0 {
+            self.lone_main_s = 0.0;
+        } else if peaks[0] > 0.0 {
+            self.lone_main_s += duration_s;
+        }
+    }
+
+    fn report_tempo(&mut self, host: &Transport, time_s: f64) {
+        let Some(mark) = TempoMark::read(host, time_s) else { return };
+        let changed_s = match self.tempo {
+            None => f64::NEG_INFINITY,
+            Some((last, changed_s))
+                if last.bpm != mark.bpm && time_s >= changed_s + TEMPO_CHANGE_S =>
+            {
+                time_s
+            }
+            Some((last, changed_s)) if time_s >= last.time_s + TEMPO_S => changed_s,
+            Some(_) => return,
+        };
+        self.tempo = Some((mark, changed_s));
+        self.passes.outbox.record(Event::Tempo(mark));
+    }
+
+    fn publish_live(&mut self) {
+        let mut live = Live {
+            playhead_s: self.clock.playhead_s(),
+            transport: self.clock.motion(),
+            sidechain_missing: self.lone_main_s >= LONE_MAIN_S,
+            ..Live::default()
+        };
+        self.passes.write_snapshot(&mut live.snapshot);
+        self.publish(live);
+    }
+
+    /// Lets the meters fall, since nothing else will move them.
+    fn publish_rest(&mut self) {
+        let Live { playhead_s, transport, .. } = self.published;
+        let transport = if transport == Motion::Playing { Motion::Stopped } else { transport };
+        self.publish(Live { playhead_s, transport, ..Live::default() });
+    }
+
+    fn publish(&mut self, live: Live) {
+        // The editor draws only when asked, so silence with the transport stopped costs it nothing.
+        if live != self.published {
+            self.published.clone_from(&live);
+            self.live.write(live);
+            self.shared.repaint.request_repaint();
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Runs an engine over each pass, and trades engines with the collector.
+//!
+//! Finishing a pass costs as much as a second of audio. So the callback sends the whole engine to
+//! the collector, which finishes it and sends it back, and goes on at once with a spare.
+
+use rtrb::Consumer;
+
+use crate::engine::{Snapshot, Start};
+use crate::plugin::queues::{Event, Issued, Motion, Outbox};
+
+/// With no spare at hand, a pass this long is finished in the callback: the host is then running
+/// far ahead of real time. Shorter ones come from scrubbing, and hold no whole note.
+const WORTH_FINISHING_S: f64 = 0.5;
+
+pub(super) struct Passes {
+    pub(super) outbox: Outbox,
+    spares: Consumer<Issued>,
+    issued: Option<Issued>,
+    /// How much audio the open pass has had, if one is open.
+    heard_s: Option<f64>,
+}
+
+impl Passes {
+    pub(super) fn new(outbox: Outbox, spares: Consumer<Issued>) -> Self {
+        Self { outbox, spares, issued: None, heard_s: None }
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.heard_s.is_some()
+    }
+
+    /// Moves to an engine of `generation` if one has arrived, which ends the pass.
+    pub(super) fn update_engine(&mut self, generation: u32) {
+        while self.issued.as_ref().is_none_or(|issued| issued.generation < generation)
+            && self.outbox.has_room()
+            && let Ok(spare) = self.spares.pop()
+        {
+            self.trade(Some(spare));
+        }
+    }
+
+    pub(super) fn begin(&mut self, time_s: f64, epoch: u32, motion: Motion) {
+        if let Some(issued) = &mut self.issued {
+            issued.engine.start(Start { time_s, mid_song: time_s > 0.0 });
+            self.outbox.begin_pass(epoch, motion);
+            self.heard_s = Some(0.0);
+        }
+    }
+
+    pub(super) fn push(&mut self, [a, b]: [&[f32]; 2], duration_s: f64) {
+        if let (Some(issued), Some(heard_s)) = (&mut self.issued, &mut self.heard_s) {
+            issued.engine.push(a, b, &mut self.outbox);
+            *heard_s += duration_s;
+        }
+    }
+
+    pub(super) fn end(&mut self) {
+        if self.outbox.is_recording()
+            && self.outbox.has_room()
+            && let Ok(spare) = self.spares.pop()
+        {
+            return self.trade(Some(spare));
+        }
+        let is_long = self.heard_s.take().is_some_and(|heard_s| heard_s >= WORTH_FINISHING_S);
+        if let Some(issued) = self.issued.as_mut().filter(|_| is_long && self.outbox.is_recording())
+        {
+            issued.engine.finish(&mut self.outbox);
+        }
+        self.abandon();
+    }
+
+    /// Ends the pass and leaves its last notes in the engine.
+    pub(super) fn abandon(&mut self) {
+        self.heard_s = None;
+        self.outbox.end_pass(None);
+    }
+
+    /// Ends the pass and gives up every engine. Not for the audio thread: it frees memory.
+    pub(super) fn release_engines(&mut self) {
+        self.trade(None);
+        while self.spares.pop().is_ok() {}
+    }
+
+    pub(super) fn write_snapshot(&self, snapshot: &mut Snapshot) {
+        if let Some(issued) = self.issued.as_ref().filter(|_| self.is_open()) {
+            issued.engine.write_snapshot(snapshot);
+        }
+    }
+
+    fn trade(&mut self, spare: Option<Issued>) {
+        let used = std::mem::replace(&mut self.issued, spare);
+        if self.outbox.is_recording() {
+            self.outbox.end_pass(used);
+        } else if let Some(used) = used {
+            self.outbox.send(Event::Returned(used));
+        }
+        self.abandon();
+    }
+}

@@ -1,0 +1,292 @@
+//! Everything too slow for the callback: the history, new engines, reports and exports.
+
+mod depot;
+mod recording;
+mod results;
+mod worker;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use rtrb::Consumer;
+
+pub(super) use recording::Timeline;
+pub(crate) use results::{Envelope, Results};
+pub(super) use worker::Worker;
+
+use super::export::{Exporter, Request};
+use super::notice::Notice;
+use super::parameters::Source;
+use super::queues::{CollectorEnd, Event, Motion};
+use super::shared::Shared;
+use crate::engine::{Segment, Sink};
+use crate::history::levels;
+use crate::report::Report;
+use crate::settings::{Settings, Tolerances};
+use depot::Depot;
+use recording::Recording;
+
+/// The editor's results are rebuilt at most this often,
+const REBUILD: Duration = Duration::from_millis(250);
+/// and after a rest this many times as long as the last rebuilding took.
+const REST_PER_WORK: u32 = 5;
+
+pub(super) struct Collector {
+    shared: Arc<Shared>,
+    events: Consumer<Event>,
+    segments: Consumer<Segment>,
+    depot: Depot,
+    recording: Recording,
+    exporter: Exporter,
+    /// `None` while the plugin is inactive.
+    rate_hz: Option<u32>,
+    /// See [`Shared::epoch`].
+    epoch: u32,
+    /// Whether the results are on the host's timeline and not on the plugin's own clock.
+    on_host_timeline: bool,
+    /// What the newest results were measured with.
+    measured_with: Option<Settings>,
+    said_full: bool,
+    dropped: u64,
+    auto_export_due: bool,
+    /// What the editor's results were built from.
+    shown: Option<Basis>,
+    next_rebuild: Instant,
+}
+
+/// All that a report depends on.
+#[derive(Clone, PartialEq)]
+struct Basis {
+    version: u64,
+    settings: Settings,
+    source: Source,
+    track_name: String,
+}
+
+impl Collector {
+    pub(super) fn new(shared: Arc<Shared>, end: CollectorEnd) -> Self {
+        Self {
+            exporter: Exporter::new(shared.clone()),
+            shared,
+            events: end.events,
+            segments: end.segments,
+            depot: Depot::new(end.spares),
+            recording: Recording::default(),
+            rate_hz: None,
+            epoch: 0,
+            on_host_timeline: false,
+            measured_with: None,
+            said_full: false,
+            dropped: 0,
+            auto_export_due: false,
+            shown: None,
+            next_rebuild: Instant::now(),
+        }
+    }
+
+    /// Does all that is waiting.
+    pub(super) fn round(&mut self) {
+        self.collect();
+        self.contained(Self::start_export);
+        if Instant::now() >= self.next_rebuild {
+            self.contained(Self::show_results);
+        }
+    }
+
+    /// The callback must have released its engines.
+    pub(super) fn activate(&mut self, rate_hz: u32) {
+        self.depot.close();
+        self.shared.desk().notices.retain(|notice| !matches!(notice, Notice::UnsupportedRate(_)));
+        self.rate_hz = Some(rate_hz);
+        self.collect();
+    }
+
+    /// The callback must have released its engines.
+    pub(super) fn deactivate(&mut self) {
+        self.depot.close();
+        let was_active = self.rate_hz.take().is_some();
+        self.collect();
+        self.auto_export_due |= was_active && self.shared.parameters.auto_export.value();
+        self.finish_exports();
+    }
+
+    /// Returns once every export that was asked for is on disk, or has failed.
+    pub(super) fn finish_exports(&mut self) {
+        loop {
+            self.exporter.wait();
+            if self.contained(Self::start_export) != Some(true) {
+                return;
+            }
+        }
+    }
+
+    /// Empties the queues, and keeps the callback supplied with engines.
+    pub(super) fn collect(&mut self) {
+        self.contained(|this| {
+            this.follow_reset();
+            this.take_events();
+            this.supply_engines();
+        });
+        self.announce_losses();
+    }
+
+    /// The results so far, and a number that changes when they do.
+    pub(super) fn timeline(&self) -> (&Timeline, u64) {
+        (&self.recording.timeline, self.recording.version)
+    }
+
+    /// Replaces the results with saved ones. The callback starts a new pass on top of them.
+    pub(super) fn load(&mut self, timeline: Timeline) {
+        self.epoch = self.shared.epoch.fetch_add(1, Relaxed).wrapping_add(1);
+        self.on_host_timeline = self.shared.transport_seen.load(Relaxed);
+        self.restart(timeline);
+    }
+
+    /// Rebuilds the editor's results if they are out of date and the editor is looking.
+    pub(super) fn show_results(&mut self) {
+        let basis = self.basis();
+        if self.shown.as_ref() == Some(&basis) {
+            return;
+        }
+        // An open editor answers this by asking for results.
+        self.shared.repaint.request_repaint();
+        if !std::mem::take(&mut self.shared.desk().results_wanted) {
+            return;
+        }
+        self.shown = Some(basis);
+        let started = Instant::now();
+        let version = self.shared.desk().results.as_ref().map_or(0, |results| results.version + 1);
+        let results = Arc::new(Results::new(version, self.report(), &self.recording.timeline));
+        let _outdated = self.shared.desk().results.replace(results);
+        self.shared.repaint.request_repaint();
+        self.next_rebuild = Instant::now() + REBUILD.max(started.elapsed() * REST_PER_WORK);
+    }
+
+    fn contained<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.shared.clone().contain(|| work(self))
+    }
+
+    fn follow_reset(&mut self) {
+        let epoch = self.shared.epoch.load(Relaxed);
+        if std::mem::replace(&mut self.epoch, epoch) != epoch {
+            self.restart(Timeline::default());
+        }
+    }
+
+    fn restart(&mut self, timeline: Timeline) {
+        self.recording.restart(timeline);
+        (self.measured_with, self.said_full, self.dropped) = (None, false, 0);
+    }
+
+    fn take_events(&mut self) {
+        // Only those that are there now: a fast host could keep the queue from ever emptying.
+        let waiting = self.events.slots();
+        for _ in 0..waiting {
+            if let Ok(event) = self.events.pop() {
+                self.take(event);
+            }
+        }
+        if waiting > 0 {
+            self.recording.commit();
+        }
+    }
+
+    fn take(&mut self, event: Event) {
+        match event {
+            Event::PassBegan { epoch, motion } => {
+                self.follow_reset();
+                self.recording.end_pass();
+                if motion == Motion::Playing && !std::mem::replace(&mut self.on_host_timeline, true)
+                {
+                    // What the plugin heard by its own clock has no place in the song.
+                    self.restart(Timeline::default());
+                }
+                if epoch == self.epoch {
+                    self.recording.begin_pass();
+                }
+            }
+            Event::Note(note) => self.recording.note(&note),
+            Event::Segment => {
+                if let Ok(segment) = self.segments.pop() {
+                    self.recording.segment(&segment);
+                }
+            }
+            Event::Settled(span_s) => self.recording.settled(span_s.start, span_s.end),
+            Event::Tempo(mark) => self.recording.tempo(mark),
+            Event::PassEnded(unfinished) => {
+                if let Some(mut issued) = unfinished {
+                    self.shared.contain(|| issued.engine.finish(&mut self.recording));
+                    self.depot.take_back(issued);
+                }
+                self.recording.end_pass();
+            }
+            Event::Returned(issued) => self.depot.take_back(issued),
+            Event::TransportStopped => {
+                self.auto_export_due |= self.shared.parameters.auto_export.value()
+            }
+        }
+    }
+
+    fn supply_engines(&mut self) {
+        let Some(rate_hz) = self.rate_hz else { return };
+        // Tolerances change no measurement, so they need no new engine.
+        let mut settings = self.shared.settings();
+        settings.tolerances = Tolerances::for_profile(settings.profile);
+        self.depot.supply(rate_hz, settings, &self.shared);
+        let changed = self.measured_with.replace(settings).is_some_and(|old| old != settings);
+        if changed && !self.recording.timeline.history.notes().is_empty() {
+            self.shared.announce(Notice::MixedSettings);
+        }
+    }
+
+    fn announce_losses(&mut self) {
+        if let dropped @ 1.. = self.shared.dropped.swap(0, Relaxed) {
+            self.dropped += dropped;
+            self.shared.announce(Notice::Dropped(self.dropped));
+        }
+        if self.recording.overflowed && !std::mem::replace(&mut self.said_full, true) {
+            self.shared.announce(Notice::HistoryFull);
+        }
+        if self.shared.faulted.swap(false, Relaxed) {
+            self.shared.announce(Notice::Fault);
+        }
+    }
+
+    /// Returns whether it started one.
+    fn start_export(&mut self) -> bool {
+        let request = if self.exporter.is_busy() {
+            return false;
+        } else if std::mem::take(&mut self.shared.desk().export_wanted) {
+            Request::Manual
+        } else if std::mem::take(&mut self.auto_export_due) {
+            Request::Automatic
+        } else {
+            return false;
+        };
+        let report = self.shared.contain(|| self.report());
+        self.exporter.start(request, report);
+        true
+    }
+
+    fn basis(&self) -> Basis {
+        let track_name = self.shared.desk().track_name.clone();
+        Basis {
+            version: self.recording.version,
+            settings: self.shared.settings(),
+            source: self.shared.parameters.source.value(),
+            track_name,
+        }
+    }
+
+    fn report(&self) -> Report {
+        let Basis { settings, source, track_name, .. } = self.basis();
+        let history = &self.recording.timeline.history;
+        let heard_s = [levels::heard_s(history); 2];
+        let mut report = Report::new(history, &settings, &track_name, source.sides(), heard_s);
+        let dropped = (self.dropped > 0).then_some(Notice::Dropped(self.dropped));
+        let losses = [dropped, self.said_full.then_some(Notice::HistoryFull)];
+        report.warnings.extend(losses.iter().flatten().map(Notice::to_string));
+        report
+    }
+}

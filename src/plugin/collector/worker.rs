@@ -1,0 +1,37 @@
+//! The collector's thread.
+
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex};
+use std::thread::{Builder, JoinHandle};
+use std::time::Duration;
+
+use super::Collector;
+use crate::plugin::notice::Notice;
+use crate::plugin::shared::{Shared, lock};
+
+/// The collector polls, because waking it would be a system call in the callback.
+const ROUND: Duration = Duration::from_millis(20);
+
+/// Dropping it joins the thread, so that none of our code runs once the host unloads the library.
+pub(in crate::plugin) struct Worker(Option<(Sender<()>, JoinHandle<()>)>);
+
+impl Worker {
+    pub(in crate::plugin) fn start(shared: &Shared, collector: Arc<Mutex<Collector>>) -> Self {
+        let (stop, stopped) = channel();
+        let thread = Builder::new().name("doppia-collect".into()).spawn(move || {
+            while stopped.recv_timeout(ROUND) == Err(RecvTimeoutError::Timeout) {
+                lock(&collector).round();
+            }
+        });
+        Self(thread.map(|thread| (stop, thread)).map_err(|_| shared.announce(Notice::Fault)).ok())
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.0.take() {
+            drop(stop);
+            thread.join().ok();
+        }
+    }
+}

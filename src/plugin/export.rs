@@ -1,0 +1,196 @@
+//! Writes reports on a thread of their own, so that a slow disk holds up nothing else.
+
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::thread::{Builder, JoinHandle};
+use std::{env, fs, io};
+
+use super::shared::{Shared, lock};
+use crate::report::{Format, Report, save};
+
+/// Leaves room for the rest of a name in 255 bytes, whatever the script.
+const MAX_TRACK_CHARS: usize = 48;
+
+/// Without the host's tempo, MIDI markers assume the format's own default.
+const DEFAULT_MIDI_BPM: f64 = 120.0;
+
+/// The tags that this process's instances export under. A copied track brings its original's.
+static TAGS: Mutex<BTreeSet<u32>> = Mutex::new(BTreeSet::new());
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum ExportStatus {
+    #[default]
+    Idle,
+    Running,
+    Done {
+        folder: PathBuf,
+        files: Vec<PathBuf>,
+    },
+    /// With a sentence that names the file and the cause.
+    Failed {
+        reason: String,
+    },
+}
+
+pub(super) enum Request {
+    /// Every format, in a new folder.
+    Manual,
+    /// HTML and JSON, over this instance's last pair.
+    Automatic,
+}
+
+/// Dropping it waits for the export under way.
+pub(super) struct Exporter {
+    shared: Arc<Shared>,
+    thread: Option<JoinHandle<()>>,
+    /// The tag and the stem of the automatic pair, which renaming the track does not change.
+    automatic: Option<(u32, String)>,
+}
+
+pub(super) fn fixed_folder() -> Option<PathBuf> {
+    env::var_os("DOPPIA_REPORT_DIR").filter(|folder| !folder.is_empty()).map(PathBuf::from)
+}
+
+pub(super) fn folder(shared: &Shared) -> PathBuf {
+    let chosen = shared.desk().preferences.export_folder.clone();
+    fixed_folder().or(chosen).unwrap_or_else(|| {
+        let documents = dirs::document_dir().or_else(|| Some(dirs::home_dir()?.join("Documents")));
+        documents.unwrap_or_else(env::temp_dir).join("Doppia")
+    })
+}
+
+impl Exporter {
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        Self { shared, thread: None, automatic: None }
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.thread.as_ref().is_some_and(|thread| !thread.is_finished())
+    }
+
+    pub(super) fn wait(&mut self) {
+        self.thread.take().map(JoinHandle::join);
+    }
+
+    /// `report` is `None` if building it failed.
+    pub(super) fn start(&mut self, request: Request, report: Option<Report>) {
+        self.wait();
+        let has_exported = self.shared.desk().preferences.export_tag.is_some();
+        let is_empty = report.as_ref().is_some_and(|report| report.duration_s == 0.0);
+        let stem = match request {
+            Request::Manual => stem(&self.shared.desk().track_name),
+            // If the project's results did not load, the last report is all that is left of them.
+            Request::Automatic if has_exported && is_empty => return,
+            Request::Automatic => self.automatic_stem(),
+        };
+        let (shared, folder) = (self.shared.clone(), folder(&self.shared));
+        let thread = Builder::new().name("doppia-export".into()).spawn(move || {
+            let write = |report| shared.contain(|| write(&request, &report, &folder, &stem));
+            let outcome = report
+                .and_then(write)
+                .unwrap_or_else(|| Err("Doppia hit an internal fault.".into()));
+            let status = outcome.unwrap_or_else(|reason| ExportStatus::Failed { reason });
+            // An automatic export that works has nothing to say, except that an earlier one's
+            // failure is over.
+            let was_failure = matches!(shared.desk().export_status, ExportStatus::Failed { .. });
+            if status != ExportStatus::Idle || was_failure {
+                shared.set_export_status(status);
+            }
+        });
+        let fail =
+            |error| ExportStatus::Failed { reason: format!("Cannot start the export: {error}") };
+        self.thread = thread.map_err(|error| self.shared.set_export_status(fail(error))).ok();
+    }
+
+    fn automatic_stem(&mut self) -> String {
+        let mut desk = self.shared.desk();
+        let (tag, stem) = self.automatic.get_or_insert_with(|| {
+            let random = || RandomState::new().hash_one(()) as u32;
+            let mut tag = desk.preferences.export_tag.unwrap_or_else(random);
+            while !lock(&TAGS).insert(tag) {
+                tag = random();
+            }
+            (tag, format!("{} {tag:08x}", stem(&desk.track_name)))
+        });
+        desk.preferences.export_tag = Some(*tag);
+        stem.clone()
+    }
+}
+
+impl Drop for Exporter {
+    fn drop(&mut self) {
+        self.wait();
+        if let Some((tag, _)) = self.automatic {
+            lock(&TAGS).remove(&tag);
+        }
+    }
+}
+
+fn write(
+    request: &Request,
+    report: &Report,
+    folder: &Path,
+    stem: &str,
+) -> Result<ExportStatus, String> {
+    let write_file = |folder: &Path, format: Format| {
+        let path = folder.join(format!("{stem}{}", format.suffix()));
+        save(&path, |out| report.write(format, Some(DEFAULT_MIDI_BPM), out))
+            .map_err(failure(&path))?;
+        Ok::<_, String>(path)
+    };
+    fs::create_dir_all(folder).map_err(failure(folder))?;
+    match request {
+        Request::Automatic => {
+            write_file(folder, Format::Html).and(write_file(folder, Format::Json))?;
+            Ok(ExportStatus::Idle)
+        }
+        Request::Manual => {
+            let folder = new_folder(folder, stem).map_err(failure(folder))?;
+            let files = Format::ALL.iter().map(|&format| write_file(&folder, format));
+            let files =
+                files.collect::<Result<_, _>>().inspect_err(|_| drop(fs::remove_dir(&folder)))?;
+            Ok(ExportStatus::Done { folder, files })
+        }
+    }
+}
+
+fn failure(path: &Path) -> impl Fn(io::Error) -> String {
+    move |error| format!("Cannot write {}: {error}", path.display())
+}
+
+/// Makes the first of "`stem` 1", "`stem` 2" and so on that is not there.
+fn new_folder(parent: &Path, stem: &str) -> io::Result<PathBuf> {
+    let mut number = 1_u64;
+    loop {
+        let folder = parent.join(format!("{stem} {number}"));
+        match fs::create_dir(&folder) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => number += 1,
+            outcome => return outcome.map(|()| folder),
+        }
+    }
+}
+
+/// A name that every file system takes, whatever the track is called.
+fn stem(track_name: &str) -> String {
+    let track: String = track_name.chars().take(MAX_TRACK_CHARS).collect();
+    let words = track.split(|c: char| !c.is_alphanumeric() && !"-_+&()".contains(c));
+    ["Doppia"]
+        .into_iter()
+        .chain(words.filter(|word| !word.is_empty()))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_track_name_cannot_leave_the_folder_or_outgrow_a_file_name() {
+        assert_eq!(stem("../../Gtr L/R: <é>\0."), "Doppia Gtr L R é");
+        assert_eq!(stem(""), "Doppia");
+        assert!(stem(&"𐐀".repeat(999)).len() < 220);
+    }
+}

@@ -1,0 +1,48 @@
+//! One plugin instance, from creation to destruction.
+
+use std::sync::{Arc, Mutex};
+
+use nice_plug::prelude::BufferConfig;
+
+use super::callback::Callback;
+use super::collector::{Collector, Worker};
+use super::link::Link;
+use super::queues;
+use super::shared::{Shared, lock};
+use super::state::Project;
+
+pub(super) struct Instance {
+    pub(super) callback: Callback,
+    pub(super) project: Arc<Project>,
+    pub(super) collector: Arc<Mutex<Collector>>,
+    _worker: Worker,
+}
+
+impl Instance {
+    pub(super) fn new() -> (Self, Link) {
+        let shared = Arc::new(Shared::default());
+        let (callback_end, collector_end, editor_end) = queues::connect(&shared);
+        let collector = Arc::new(Mutex::new(Collector::new(shared.clone(), collector_end)));
+        let instance = Self {
+            callback: Callback::new(shared.clone(), callback_end),
+            project: Arc::new(Project::new(shared.clone(), collector.clone())),
+            _worker: Worker::start(&shared, collector.clone()),
+            collector,
+        };
+        (instance, Link::new(shared, editor_end))
+    }
+
+    /// Builds the engines before it returns, so that the first sample is analysed.
+    pub(super) fn activate(&mut self, config: &BufferConfig) {
+        self.callback.release_engines();
+        lock(&self.collector).activate(config.sample_rate.round() as u32);
+        self.callback.activate(config);
+    }
+
+    /// Takes in the last notes and writes any automatic export before it returns, because the host
+    /// may save or quit next.
+    pub(super) fn deactivate(&mut self) {
+        self.callback.release_engines();
+        lock(&self.collector).deactivate();
+    }
+}

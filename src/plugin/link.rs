@@ -1,0 +1,224 @@
+//! All that the editor sees of the plugin, and all that it can ask of it. No call here waits for
+//! the audio thread, the analysis or the disk.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::params::InternalParamMut;
+use rtrb::Consumer;
+
+pub(crate) use super::collector::{Envelope, Results};
+pub(crate) use super::export::ExportStatus;
+pub(crate) use super::notice::Notice;
+pub(crate) use super::parameters::{Listen, Source};
+pub(crate) use super::queues::{Live, Motion};
+pub(crate) use super::tempo::{Beat, Position, TempoMap};
+
+use super::export;
+use super::queues::EditorEnd;
+use super::shared::{Shared, lock};
+use crate::compare::frames::FramePair;
+use crate::dsp::units::amplitude_db;
+use crate::engine::OnsetPoint;
+use crate::settings::{Profile, Settings};
+
+/// How far back the live views reach.
+const RECENT_S: f64 = 8.0;
+/// Longer than any hop: a step this large is a seek.
+const GAP_S: f64 = 0.5;
+
+pub(crate) struct Link {
+    pub(super) shared: Arc<Shared>,
+    /// The way to the host, while a window is open.
+    pub(super) host: Arc<Mutex<Option<GuiContext>>>,
+    end: EditorEnd,
+    live: Live,
+    epoch: u32,
+    frames: VecDeque<FramePair>,
+    onset_points: VecDeque<OnsetPoint>,
+    results: Option<Arc<Results>>,
+}
+
+impl Link {
+    pub(super) fn new(shared: Arc<Shared>, end: EditorEnd) -> Self {
+        Self {
+            shared,
+            host: Arc::default(),
+            end,
+            live: Live::default(),
+            epoch: 0,
+            frames: VecDeque::new(),
+            onset_points: VecDeque::new(),
+            results: None,
+        }
+    }
+
+    /// Takes in what is new. Call it before each frame: results are rebuilt only for a caller.
+    pub(crate) fn refresh(&mut self) {
+        let earlier = std::mem::replace(&mut self.live, self.end.live.read().clone());
+        let epoch = self.shared.epoch.load(Relaxed);
+        // A stop or a loop starts a new pass, which should not blank the meters.
+        if std::mem::replace(&mut self.epoch, epoch) == epoch
+            && self.live.snapshot.recent_notes.is_empty()
+        {
+            self.live.snapshot.recent_notes = earlier.snapshot.recent_notes;
+        }
+        keep_recent(&mut self.frames, &mut self.end.frames, |pair| pair.time_s);
+        keep_recent(&mut self.onset_points, &mut self.end.onset_points, |point| point.time_s);
+
+        let mut desk = self.shared.desk();
+        desk.results_wanted = true;
+        self.results.clone_from(&desk.results);
+    }
+
+    pub(crate) fn live(&self) -> &Live {
+        &self.live
+    }
+
+    /// The last few seconds, oldest first and unbroken.
+    pub(crate) fn frames(&self) -> &VecDeque<FramePair> {
+        &self.frames
+    }
+
+    /// The last few seconds, oldest first and unbroken.
+    pub(crate) fn onset_points(&self) -> &VecDeque<OnsetPoint> {
+        &self.onset_points
+    }
+
+    /// `None` for the first moment after the editor first opens.
+    pub(crate) fn results(&self) -> Option<&Arc<Results>> {
+        self.results.as_ref()
+    }
+
+    /// Each take's highest sample in dBFS.
+    pub(crate) fn peak_holds_db(&self) -> [Option<f32>; 2] {
+        self.shared.peak_holds.each_ref().map(|hold| amplitude_db(hold.load(Relaxed)))
+    }
+
+    pub(crate) fn clear_peak_holds(&self) {
+        self.shared.peak_holds.iter().for_each(|hold| hold.store(0.0, Relaxed));
+    }
+
+    /// Forgets every result and notice.
+    pub(crate) fn reset(&self) {
+        self.shared.epoch.fetch_add(1, Relaxed);
+        self.shared.desk().notices.clear();
+        self.clear_peak_holds();
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        self.shared.settings()
+    }
+
+    /// Safe during playback. The profile is a parameter: see [`Self::set_profile`].
+    pub(crate) fn set_settings(&self, settings: Settings) {
+        self.shared.desk().preferences.settings = settings.clamped();
+    }
+
+    pub(crate) fn profile(&self) -> Profile {
+        self.shared.parameters.profile.value()
+    }
+
+    /// Settings that the user has not changed follow the profile.
+    pub(crate) fn set_profile(&self, profile: Profile) {
+        self.set(&self.shared.parameters.profile, profile);
+    }
+
+    pub(crate) fn source(&self) -> Source {
+        self.shared.parameters.source.value()
+    }
+
+    pub(crate) fn set_source(&self, source: Source) {
+        self.set(&self.shared.parameters.source, source);
+    }
+
+    pub(crate) fn listen(&self) -> Listen {
+        self.shared.parameters.listen.value()
+    }
+
+    pub(crate) fn set_listen(&self, listen: Listen) {
+        self.set(&self.shared.parameters.listen, listen);
+    }
+
+    pub(crate) fn auto_export(&self) -> bool {
+        self.shared.parameters.auto_export.value()
+    }
+
+    pub(crate) fn set_auto_export(&self, on: bool) {
+        self.set(&self.shared.parameters.auto_export, on);
+    }
+
+    /// Starts writing every format into a new folder inside [`Self::export_folder`].
+    pub(crate) fn export(&self) {
+        let mut desk = self.shared.desk();
+        desk.export_wanted = true;
+        desk.export_status = ExportStatus::Running;
+    }
+
+    pub(crate) fn export_status(&self) -> ExportStatus {
+        self.shared.desk().export_status.clone()
+    }
+
+    pub(crate) fn dismiss_export(&self) {
+        self.shared.set_export_status(ExportStatus::Idle);
+    }
+
+    pub(crate) fn export_folder(&self) -> PathBuf {
+        export::folder(&self.shared)
+    }
+
+    /// Whether `DOPPIA_REPORT_DIR` overrules the user's choice.
+    pub(crate) fn export_folder_is_fixed(&self) -> bool {
+        export::fixed_folder().is_some()
+    }
+
+    pub(crate) fn set_export_folder(&self, folder: PathBuf) {
+        self.shared.desk().preferences.export_folder = Some(folder);
+    }
+
+    /// Oldest first.
+    pub(crate) fn notices(&self) -> Vec<Notice> {
+        self.shared.desk().notices.clone()
+    }
+
+    pub(crate) fn dismiss(&self, notice: &Notice) {
+        self.shared.desk().notices.retain(|shown| shown != notice);
+    }
+
+    /// Empty if the host does not say.
+    pub(crate) fn track_name(&self) -> String {
+        self.shared.desk().track_name.clone()
+    }
+
+    fn set<P: InternalParamMut>(&self, parameter: &P, value: P::Plain) {
+        let host = lock(&self.host).clone();
+        if let Some(setter) = host.as_ref().map(GuiContext::param_setter) {
+            setter.begin_set_parameter(parameter);
+            setter.set_parameter(parameter, value);
+            setter.end_set_parameter(parameter);
+        } else {
+            // SAFETY: only a host could miss this change, and without a window there is none to tell.
+            unsafe { parameter._internal_set_plain_value(value) };
+        }
+    }
+}
+
+fn keep_recent<T>(recent: &mut VecDeque<T>, queue: &mut Consumer<T>, time_s: impl Fn(&T) -> f64) {
+    // A full queue stopped taking items some time ago, perhaps when the editor last closed.
+    let waiting = queue.slots();
+    let is_stale = waiting == queue.buffer().capacity();
+    for item in std::iter::from_fn(|| queue.pop().ok()).take(waiting) {
+        let now_s = time_s(&item);
+        if recent.back().is_some_and(|last| !(0.0..GAP_S).contains(&(now_s - time_s(last)))) {
+            recent.clear();
+        }
+        while recent.pop_front_if(|first| time_s(first) < now_s - RECENT_S).is_some() {}
+        recent.push_back(item);
+    }
+    if is_stale {
+        recent.clear();
+    }
+}

@@ -1,0 +1,203 @@
+//! The wait-free ways out of the callback, and the one way in.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use super::shared::Shared;
+use super::tempo::TempoMark;
+use crate::compare::Note;
+use crate::compare::frames::FramePair;
+use crate::engine::{Engine, OnsetPoint, Segment, Sink, Snapshot};
+
+/// Six minutes of fast playing: over a second's worth when the host renders at 300 times real
+/// time, which is fifty of the collector's rounds.
+const EVENTS: usize = 8192;
+/// Half an hour, since silence renders faster still.
+const SEGMENTS: usize = 2048;
+/// Slots that results may not take, so that passes can still begin and end.
+const RESERVED_EVENTS: usize = 64;
+/// One at work, and spares for two passes that end before the collector's next round.
+pub(super) const ENGINES: usize = 3;
+/// Six seconds at the default hop. The editor empties these two many times a second.
+const FRAMES: usize = 256;
+const ONSET_POINTS: usize = 1024;
+/// How far the settled span grows before the collector hears of it.
+const SETTLED_STEP_S: f64 = 0.25;
+
+/// What the timeline is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Motion {
+    /// No host has reported a running transport, so time counts from the activation.
+    #[default]
+    OwnClock,
+    Playing,
+    /// Audio moves only the live meters.
+    Stopped,
+}
+
+/// The state of things at the end of the newest block.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Live {
+    pub(crate) snapshot: Snapshot,
+    pub(crate) playhead_s: f64,
+    pub(crate) transport: Motion,
+    /// `Source` asks for the sidechain, but only the main input sounds.
+    pub(crate) sidechain_missing: bool,
+}
+
+/// An engine, boxed to travel between threads.
+pub(super) struct Issued {
+    pub(super) engine: Box<Engine>,
+    /// See [`Shared::generation`].
+    pub(super) generation: u32,
+}
+
+pub(super) enum Event {
+    PassBegan {
+        epoch: u32,
+        motion: Motion,
+    },
+    Note(Note),
+    /// The next one in the segments' queue.
+    Segment,
+    Settled(Range<f64>),
+    Tempo(TempoMark),
+    /// With its engine if that still holds the last notes, for the collector to finish.
+    PassEnded(Option<Issued>),
+    /// An engine that the callback has no more use for.
+    Returned(Issued),
+    TransportStopped,
+}
+
+pub(super) struct CallbackEnd {
+    pub(super) outbox: Outbox,
+    pub(super) spares: Consumer<Issued>,
+    pub(super) live: triple_buffer::Input<Live>,
+}
+
+pub(super) struct CollectorEnd {
+    pub(super) events: Consumer<Event>,
+    pub(super) segments: Consumer<Segment>,
+    pub(super) spares: Producer<Issued>,
+}
+
+pub(super) struct EditorEnd {
+    pub(super) live: triple_buffer::Output<Live>,
+    pub(super) frames: Consumer<FramePair>,
+    pub(super) onset_points: Consumer<OnsetPoint>,
+}
+
+pub(super) fn connect(shared: &Arc<Shared>) -> (CallbackEnd, CollectorEnd, EditorEnd) {
+    let events = RingBuffer::new(EVENTS);
+    let segments = RingBuffer::new(SEGMENTS);
+    let spares = RingBuffer::new(2 * ENGINES);
+    let frames = RingBuffer::new(FRAMES);
+    let onset_points = RingBuffer::new(ONSET_POINTS);
+    let live = triple_buffer::triple_buffer(&Live::default());
+    let outbox = Outbox {
+        shared: shared.clone(),
+        events: events.0,
+        segments: segments.0,
+        frames: frames.0,
+        onset_points: onset_points.0,
+        recording: false,
+        unsent_s: None,
+    };
+    (
+        CallbackEnd { outbox, spares: spares.1, live: live.0 },
+        CollectorEnd { events: events.1, segments: segments.1, spares: spares.0 },
+        EditorEnd { live: live.1, frames: frames.1, onset_points: onset_points.1 },
+    )
+}
+
+/// Where the callback's engine puts its results.
+pub(super) struct Outbox {
+    shared: Arc<Shared>,
+    events: Producer<Event>,
+    segments: Producer<Segment>,
+    frames: Producer<FramePair>,
+    onset_points: Producer<OnsetPoint>,
+    /// Whether this pass goes into the history.
+    recording: bool,
+    /// Settled, and not yet sent.
+    unsent_s: Option<Range<f64>>,
+}
+
+impl Outbox {
+    /// Whether a pass can end and an engine leave. Ask first: dropping one here would free memory.
+    pub(super) fn has_room(&self) -> bool {
+        self.events.slots() >= 2
+    }
+
+    pub(super) fn is_recording(&self) -> bool {
+        self.recording
+    }
+
+    pub(super) fn send(&mut self, event: Event) -> bool {
+        self.events.push(event).map_err(|_| self.shared.dropped.fetch_add(1, Relaxed)).is_ok()
+    }
+
+    /// Sends a result if the pass is being recorded.
+    pub(super) fn record(&mut self, event: Event) {
+        if self.admits(true) {
+            self.send(event);
+        }
+    }
+
+    pub(super) fn begin_pass(&mut self, epoch: u32, motion: Motion) {
+        self.recording = motion != Motion::Stopped && self.send(Event::PassBegan { epoch, motion });
+    }
+
+    pub(super) fn end_pass(&mut self, unfinished: Option<Issued>) {
+        if let Some(span_s) = self.unsent_s.take().filter(|_| self.recording) {
+            self.send(Event::Settled(span_s));
+        }
+        if std::mem::take(&mut self.recording) {
+            self.send(Event::PassEnded(unfinished));
+        }
+    }
+
+    /// Whether a result should be sent, counting it as lost if it should but cannot.
+    fn admits(&self, fits: bool) -> bool {
+        let fits = fits && self.events.slots() > RESERVED_EVENTS;
+        if self.recording && !fits {
+            self.shared.dropped.fetch_add(1, Relaxed);
+        }
+        self.recording && fits
+    }
+}
+
+impl Sink for Outbox {
+    fn note(&mut self, note: &Note) {
+        self.record(Event::Note(*note));
+    }
+
+    fn segment(&mut self, segment: &Segment) {
+        if self.admits(!self.segments.is_full()) && self.segments.push(segment.clone()).is_ok() {
+            self.send(Event::Segment);
+        }
+    }
+
+    fn settled(&mut self, from_s: f64, until_s: f64) {
+        let from_s = self.unsent_s.take().map_or(from_s, |unsent_s| unsent_s.start);
+        self.unsent_s = Some(from_s..until_s);
+        if until_s - from_s >= SETTLED_STEP_S {
+            self.unsent_s = Some(until_s..until_s);
+            self.record(Event::Settled(from_s..until_s));
+        }
+    }
+
+    // With the editor closed these two queues fill up, and that is no loss.
+    fn frames(&mut self, frames: &FramePair) {
+        if !self.frames.is_full() {
+            self.frames.push(frames.clone()).ok();
+        }
+    }
+
+    fn onset_point(&mut self, point: &OnsetPoint) {
+        self.onset_points.push(*point).ok();
+    }
+}

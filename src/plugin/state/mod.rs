@@ -1,0 +1,114 @@
+//! What is saved with the project. The format is described in docs/plugin.md.
+
+mod results;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+
+use nice_plug::prelude::{ParamPtr, Params};
+use serde::{Deserialize, Serialize};
+
+use super::collector::{Collector, Timeline};
+use super::notice::Notice;
+use super::shared::{Preferences, Shared, lock};
+
+/// Raised only for a change that older releases would misread. New fields need no new format.
+const FORMAT: u32 = 1;
+
+pub(super) type Fields = BTreeMap<String, String>;
+
+/// Kept apart from the results, so that damage to one spares the other.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Setup {
+    #[serde(flatten)]
+    preferences: Preferences,
+    transport_seen: bool,
+}
+
+/// The parameters and the rest of the state, as nice-plug saves and loads them.
+pub(super) struct Project {
+    shared: Arc<Shared>,
+    collector: Arc<Mutex<Collector>>,
+    /// The encoded results and their version. Hosts save for every undo step.
+    encoded: Mutex<Option<(u64, String)>>,
+    /// A newer release's state, and the epoch at which it was loaded. It is saved again as it came.
+    newer: Mutex<Option<(u32, Fields)>>,
+}
+
+impl Project {
+    pub(super) fn new(shared: Arc<Shared>, collector: Arc<Mutex<Collector>>) -> Self {
+        Self { shared, collector, encoded: Mutex::default(), newer: Mutex::default() }
+    }
+
+    fn save(&self) -> Fields {
+        let mut encoded = lock(&self.encoded);
+        let mut collector = lock(&self.collector);
+        collector.collect();
+        let (timeline, version) = collector.timeline();
+        if let Some((epoch, fields)) = &*lock(&self.newer)
+            && *epoch == self.shared.epoch.load(Relaxed)
+            && timeline.history.notes().is_empty()
+        {
+            return fields.clone();
+        }
+        if encoded.as_ref().is_none_or(|(encoded_version, _)| *encoded_version != version) {
+            // Encoding takes much longer than copying, and the queues must not wait for it.
+            let timeline = timeline.clone();
+            drop(collector);
+            *encoded = results::encode(&timeline).ok().map(|text| (version, text));
+        }
+        let setup = Setup {
+            preferences: self.shared.desk().preferences.clone(),
+            transport_seen: self.shared.transport_seen.load(Relaxed),
+        };
+        let fields = [
+            ("format", FORMAT.to_string()),
+            ("setup", serde_json::to_string(&setup).unwrap_or_default()),
+            ("results", encoded.as_ref().map(|(_, text)| text.clone()).unwrap_or_default()),
+        ];
+        fields.into_iter().map(|(name, text)| (name.to_owned(), text)).collect()
+    }
+
+    /// Whatever cannot be read is left as it was.
+    fn load(&self, fields: &Fields) {
+        let field = |name| fields.get(name).map_or("", String::as_str);
+        self.shared.desk().notices.retain(|notice| matches!(notice, Notice::UnsupportedRate(_)));
+        if field("format").parse::<u32>().is_ok_and(|format| format > FORMAT) {
+            lock(&self.collector).load(Timeline::default());
+            *lock(&self.newer) = Some((self.shared.epoch.load(Relaxed), fields.clone()));
+            return self.shared.announce(Notice::NewerState);
+        }
+        match serde_json::from_str(field("setup")) {
+            Ok(Setup { mut preferences, transport_seen }) => {
+                preferences.settings = preferences.settings.clamped();
+                self.shared.desk().preferences = preferences;
+                self.shared.transport_seen.fetch_or(transport_seen, Relaxed);
+            }
+            Err(_) => self.shared.announce(Notice::DamagedSettings),
+        }
+        match results::decode(field("results")) {
+            Ok(timeline) => lock(&self.collector).load(timeline),
+            Err(_) => self.shared.announce(Notice::DamagedResults),
+        }
+    }
+}
+
+// SAFETY: the parameters live in `shared`, which does not move and lives as long as this does.
+unsafe impl Params for Project {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        self.shared.parameters.param_map()
+    }
+
+    fn serialize_fields(&self) -> Fields {
+        self.shared.contain(|| self.save()).unwrap_or_default()
+    }
+
+    fn deserialize_fields(&self, fields: &Fields) {
+        // A preset may hold parameters alone.
+        if !fields.is_empty() {
+            self.shared.contain(|| self.load(fields));
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! The host's tempo along the timeline: bars and beats for any time.
+
+use std::ops::Range;
+
+use nice_plug::prelude::Transport;
+use serde::{Deserialize, Serialize};
+
+use crate::compare::{Grid, Note};
+
+/// Over an hour of unbroken tempo ramps.
+pub(super) const MAX_MARKS: usize = 100_000;
+/// A mark that the one before it predicts this well adds nothing.
+const SAME_PLACE_S: f64 = 0.000_5;
+/// Keeps a position that rounding left just short of a beat on that beat.
+const ROUNDING_BEATS: f64 = 1e-6;
+/// The grid's lines, in quarter notes.
+const SIXTEENTH: f64 = 1.0 / 4.0;
+const EIGHTH_TRIPLET: f64 = 1.0 / 3.0;
+
+/// The host's metronome at one instant.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct TempoMark {
+    pub(super) time_s: f64,
+    /// Quarter notes per minute.
+    pub(super) bpm: f64,
+    /// Quarter notes from the start of the song.
+    quarters: f64,
+    bar_start_quarters: f64,
+    /// Of the bar that starts there, from 0. VST3 hosts do not say.
+    bar: Option<i32>,
+    /// The time signature.
+    beats_per_bar: i32,
+    beat_unit: i32,
+}
+
+/// A place in the song.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Position {
+    /// Counted from 1.
+    pub(crate) bar: i32,
+    /// Within the bar, counted from 1.
+    pub(crate) beat: f32,
+}
+
+/// One click of the metronome.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Beat {
+    pub(crate) time_s: f64,
+    /// Counted from 1.
+    pub(crate) bar: i32,
+    /// Within the bar, counted from 1.
+    pub(crate) beat: i32,
+}
+
+impl TempoMark {
+    pub(super) fn read(transport: &Transport, time_s: f64) -> Option<Self> {
+        let mark = Self {
+            time_s,
+            bpm: transport.tempo?,
+            quarters: transport.pos_beats()?,
+            bar_start_quarters: transport.bar_start_pos_beats.unwrap_or_default(),
+            bar: transport.bar_number,
+            beats_per_bar: transport.time_sig_numerator.unwrap_or(4),
+            beat_unit: transport.time_sig_denominator.unwrap_or(4),
+        };
+        mark.is_plausible().then_some(mark)
+    }
+
+    pub(super) fn is_plausible(&self) -> bool {
+        let places = [self.time_s, self.quarters, self.bar_start_quarters];
+        places.iter().all(|place| place.abs() < 1e8)
+            && (1.0..=2000.0).contains(&self.bpm)
+            && [self.beats_per_bar, self.beat_unit].iter().all(|count| (1..=256).contains(count))
+            && self.bar.is_none_or(|bar| bar.unsigned_abs() < 10_000_000)
+    }
+
+    fn quarters_at(&self, time_s: f64) -> f64 {
+        self.quarters + (time_s - self.time_s) * self.bpm / 60.0
+    }
+
+    fn time_s_at(&self, quarters: f64) -> f64 {
+        self.time_s + (quarters - self.quarters) * 60.0 / self.bpm
+    }
+
+    fn quarters_per_beat(&self) -> f64 {
+        4.0 / f64::from(self.beat_unit)
+    }
+
+    /// Beats since the start of this mark's bar.
+    fn beats_at(&self, quarters: f64) -> f64 {
+        (quarters - self.bar_start_quarters) / self.quarters_per_beat()
+    }
+
+    fn position(&self, quarters: f64) -> Position {
+        let (beats, per_bar) = (self.beats_at(quarters), f64::from(self.beats_per_bar));
+        let bars = ((beats + ROUNDING_BEATS) / per_bar).floor();
+        // With nothing to count from, the signature is taken to have held since the start.
+        let first = self.bar.map_or_else(|| (-self.beats_at(0.0) / per_bar).round(), f64::from);
+        Position {
+            bar: (first + bars + 1.0) as i32,
+            beat: (beats - bars * per_bar).max(0.0) as f32 + 1.0,
+        }
+    }
+
+    fn predicts(&self, next: &Self) -> bool {
+        let [mine, theirs] = [self, next].map(|mark| mark.position(next.bar_start_quarters));
+        (self.beats_per_bar, self.beat_unit) == (next.beats_per_bar, next.beat_unit)
+            && (self.bpm / next.bpm - 1.0).abs() < 1e-4
+            && (self.time_s_at(next.quarters) - next.time_s).abs() < SAME_PLACE_S
+            && mine.bar == theirs.bar
+            && (mine.beat - theirs.beat).abs() < 1e-3
+    }
+}
+
+/// Tempo changes in time order. Each mark holds until the next, and the first also before it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct TempoMap {
+    marks: Vec<TempoMark>,
+}
+
+impl TempoMap {
+    pub(super) fn from_marks(mut marks: Vec<TempoMark>) -> Self {
+        marks.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+        Self { marks }
+    }
+
+    pub(super) fn marks(&self) -> &[TempoMark] {
+        &self.marks
+    }
+
+    /// Adds a mark, in place of older passes' marks since this pass's last at `previous_s`.
+    pub(super) fn record(&mut self, previous_s: Option<f64>, mut mark: TempoMark) {
+        let end = self.marks.partition_point(|old| old.time_s <= mark.time_s);
+        let is_kept = |old: &TempoMark| {
+            previous_s.map_or(old.time_s < mark.time_s, |previous_s| old.time_s <= previous_s)
+        };
+        let start = self.marks[..end].partition_point(is_kept);
+        let before = self.marks[..start].last();
+        // Counting on from the mark before follows changes of signature.
+        let counted = before.map(|before| before.position(mark.bar_start_quarters).bar - 1);
+        mark.bar = mark.bar.or(counted);
+        let is_news = !before.is_some_and(|before| before.predicts(&mark));
+        let fits = self.marks.len() - (end - start) < MAX_MARKS;
+        self.marks.splice(start..end, (is_news && fits).then_some(mark));
+    }
+
+    /// `None` if the host gave no tempo.
+    pub(crate) fn position(&self, time_s: f64) -> Option<Position> {
+        self.mark_at(time_s).map(|mark| mark.position(mark.quarters_at(time_s)))
+    }
+
+    /// The beats in a span of time, in order.
+    pub(crate) fn beats(&self, span_s: Range<f64>) -> impl Iterator<Item = Beat> {
+        let (first, last) = (self.index_at(span_s.start), self.index_at(span_s.end));
+        self.marks.iter().enumerate().take(last + 1).skip(first).flat_map(move |(index, mark)| {
+            let from_s = if index == first { span_s.start } else { mark.time_s };
+            let until_s = if index == last { span_s.end } else { self.marks[index + 1].time_s };
+            let next = |time_s| (mark.beats_at(mark.quarters_at(time_s)) - ROUNDING_BEATS).ceil();
+            (next(from_s) as i64..next(until_s) as i64).map(|count| {
+                let quarters = mark.bar_start_quarters + count as f64 * mark.quarters_per_beat();
+                let Position { bar, beat } = mark.position(quarters);
+                Beat { time_s: mark.time_s_at(quarters), bar, beat: beat.round() as i32 }
+            })
+        })
+    }
+
+    /// The note against the nearest sixteenth, or the nearest triplet if every take is nearer that.
+    pub(super) fn grid(&self, note: &Note) -> Option<Grid> {
+        let mark = self.mark_at(note.time_s())?;
+        let quarters = mark.quarters_at(note.time_s());
+        let line = |quarters: f64, step: f64| {
+            mark.bar_start_quarters + ((quarters - mark.bar_start_quarters) / step).round() * step
+        };
+        let triplet = line(quarters, EIGHTH_TRIPLET);
+        let is_triplet = [note.a_s, note.b_s].into_iter().flatten().all(|onset_s| {
+            let onset = mark.quarters_at(onset_s);
+            (onset - triplet).abs() < (onset - line(onset, SIXTEENTH)).abs()
+        });
+        let nearest = if is_triplet { triplet } else { line(quarters, SIXTEENTH) };
+        let late_ms = |onset_s| ((onset_s - mark.time_s_at(nearest)) * 1000.0) as f32;
+        let Position { bar, beat } = mark.position(nearest);
+        Some(Grid { quarters, bar, beat, a_ms: note.a_s.map(late_ms), b_ms: note.b_s.map(late_ms) })
+    }
+
+    fn index_at(&self, time_s: f64) -> usize {
+        self.marks.partition_point(|mark| mark.time_s <= time_s).saturating_sub(1)
+    }
+
+    fn mark_at(&self, time_s: f64) -> Option<&TempoMark> {
+        self.marks.get(self.index_at(time_s))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mark(time_s: f64, quarters: f64, bpm: f64, beats_per_bar: i32) -> TempoMark {
+        let bar_start_quarters = quarters;
+        TempoMark {
+            time_s,
+            bpm,
+            quarters,
+            bar_start_quarters,
+            bar: None,
+            beats_per_bar,
+            beat_unit: 4,
+        }
+    }
+
+    fn pass(map: &mut TempoMap, marks: &[TempoMark]) {
+        let mut previous_s = None;
+        marks.iter().for_each(|&mark| map.record(previous_s.replace(mark.time_s), mark));
+    }
+
+    /// Two bars of 4/4 at 120, then 3/4 at 60.
+    fn song() -> TempoMap {
+        let mut map = TempoMap::default();
+        let (fast, slow) = (|s, q| mark(s, q, 120.0, 4), |s, q| mark(s, q, 60.0, 3));
+        pass(&mut map, &[fast(0.0, 0.0), fast(2.0, 4.0), slow(4.0, 8.0), slow(7.0, 11.0)]);
+        map
+    }
+
+    fn grid(a_s: f64, b_s: f64) -> (i32, f32, f32, f32) {
+        let grid =
+            song().grid(&Note { a_s: Some(a_s), b_s: Some(b_s), ..Note::default() }).unwrap();
+        (grid.bar, grid.beat, grid.a_ms.unwrap().round(), grid.b_ms.unwrap().round())
+    }
+
+    #[test]
+    fn bars_are_counted_across_a_change_of_tempo_and_signature() {
+        assert_eq!(song().marks().len(), 2);
+        assert_eq!(song().position(2.5), Some(Position { bar: 2, beat: 2.0 }));
+        assert_eq!(song().position(8.5), Some(Position { bar: 4, beat: 2.5 }));
+        let beats: Vec<_> = song().beats(3.0..5.5).map(|b| (b.time_s, b.bar, b.beat)).collect();
+        assert_eq!(beats, [(3.0, 2, 3), (3.5, 2, 4), (4.0, 3, 1), (5.0, 3, 2)]);
+    }
+
+    #[test]
+    fn a_new_pass_replaces_the_tempo_it_plays_over() {
+        let mut map = song();
+        pass(&mut map, &[mark(0.0, 0.0, 120.0, 4), mark(6.0, 12.0, 120.0, 4)]);
+        assert_eq!(map.marks().len(), 1);
+    }
+
+    #[test]
+    fn a_note_just_ahead_of_a_bar_belongs_to_that_bar() {
+        assert_eq!(grid(1.99, 1.997), (2, 1.0, -10.0, -3.0));
+    }
+
+    #[test]
+    fn one_late_take_does_not_make_a_triplet_but_two_do() {
+        assert_eq!(grid(0.126, 0.166), (1, 1.25, 1.0, 41.0));
+        assert_eq!(grid(0.165, 0.170), (1, 4.0 / 3.0, -2.0, 3.0));
+    }
+
+    #[test]
+    fn without_a_tempo_there_is_no_grid() {
+        let map = TempoMap::default();
+        assert_eq!((map.position(1.0), map.beats(0.0..9.0).count()), (None, 0));
+        assert_eq!(TempoMark::read(&Transport::new(48_000.0), 0.0), None);
+    }
+}

@@ -1,0 +1,1 @@
+//! The plugin from its callback to its results, without a host.

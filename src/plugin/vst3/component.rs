@@ -1,0 +1,141 @@
+//! nice-plug's VST3 wrapper, with two faults of its version 0.4.2 put right:
+//!
+//! - `setupProcessing` passes on the processing mode of the call before, so a bounce would print
+//!   `Listen` and the playback after it would ignore it.
+//! - `process` reads the sidechain's buffers even when the host, as VST3 allows for an inactive
+//!   bus, passes none.
+
+use std::ptr::null_mut;
+
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Class;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ChannelContext::{
+    IInfoListener, IInfoListenerTrait,
+};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::{
+    FIDString, FUnknown, IBStream, IPlugView, IPluginBaseTrait, TBool, TUID, kInvalidArgument,
+    tresult,
+};
+
+use crate::plugin::Doppia;
+
+#[derive(Default)]
+pub(super) struct Component(Wrapper<Doppia>);
+
+impl Class for Component {
+    type Interfaces =
+        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IInfoListener);
+}
+
+/// Methods that go straight to the wrapper.
+macro_rules! forward {
+    ($interface:ident: $(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
+        unsafe fn $name(&self, $($argument: $type),*) -> $result {
+            // SAFETY: the wrapper's method has the same contract.
+            unsafe { $interface::$name(&self.0, $($argument),*) }
+        }
+    )+};
+}
+
+impl IAudioProcessorTrait for Component {
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the same contract. The second call sees the mode that the first one stored.
+        unsafe {
+            self.0.setupProcessing(setup);
+            self.0.setupProcessing(setup)
+        }
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host passes valid data, with `numInputs` buses and `numChannels` pointers in
+        // each, and the copies made here outlive the call.
+        unsafe {
+            let Some(mut data) = data.as_ref().copied() else { return kInvalidArgument };
+            let mut inputs = [0, 1].map(|index| {
+                let is_given = index < data.numInputs && !data.inputs.is_null();
+                is_given
+                    .then(|| *data.inputs.add(index as usize))
+                    .filter(|bus| has_buffers(bus))
+                    .unwrap_or(ABSENT)
+            });
+            data.inputs = inputs.as_mut_ptr();
+            self.0.process(&mut data)
+        }
+    }
+
+    forward! { IAudioProcessorTrait:
+        fn setBusArrangements(inputs: *mut u64, ins: i32, outputs: *mut u64, outs: i32) -> tresult;
+        fn getBusArrangement(direction: i32, index: i32, arrangement: *mut u64) -> tresult;
+        fn canProcessSampleSize(size: i32) -> tresult;
+        fn getLatencySamples() -> u32;
+        fn setProcessing(state: TBool) -> tresult;
+        fn getTailSamples() -> u32;
+    }
+}
+
+/// A bus that nice-plug takes for silence.
+const ABSENT: AudioBusBuffers = AudioBusBuffers {
+    numChannels: 0,
+    silenceFlags: 0,
+    __field0: AudioBusBuffers__type0 { channelBuffers32: null_mut() },
+};
+
+/// # Safety
+///
+/// The bus's list of channels is null or holds `numChannels` pointers.
+unsafe fn has_buffers(bus: &AudioBusBuffers) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let channels = bus.__field0.channelBuffers32;
+        !channels.is_null()
+            && (0..bus.numChannels).all(|index| !channels.add(index as usize).read().is_null())
+    }
+}
+
+impl IPluginBaseTrait for Component {
+    forward! { IPluginBaseTrait:
+        fn initialize(context: *mut FUnknown) -> tresult;
+        fn terminate() -> tresult;
+    }
+}
+
+impl IComponentTrait for Component {
+    forward! { IComponentTrait:
+        fn getControllerClassId(class: *mut TUID) -> tresult;
+        fn setIoMode(mode: IoMode) -> tresult;
+        fn getBusCount(media: i32, direction: i32) -> i32;
+        fn getBusInfo(media: i32, direction: i32, index: i32, info: *mut BusInfo) -> tresult;
+        fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        fn activateBus(media: i32, direction: i32, index: i32, state: TBool) -> tresult;
+        fn setActive(state: TBool) -> tresult;
+        fn setState(state: *mut IBStream) -> tresult;
+        fn getState(state: *mut IBStream) -> tresult;
+    }
+}
+
+impl IEditControllerTrait for Component {
+    forward! { IEditControllerTrait:
+        fn setComponentState(state: *mut IBStream) -> tresult;
+        fn setState(state: *mut IBStream) -> tresult;
+        fn getState(state: *mut IBStream) -> tresult;
+        fn getParameterCount() -> i32;
+        fn getParameterInfo(index: i32, info: *mut ParameterInfo) -> tresult;
+        fn getParamStringByValue(id: ParamID, value: f64, text: *mut String128) -> tresult;
+        fn getParamValueByString(id: ParamID, text: *mut TChar, value: *mut f64) -> tresult;
+        fn normalizedParamToPlain(id: ParamID, value: f64) -> f64;
+        fn plainParamToNormalized(id: ParamID, value: f64) -> f64;
+        fn getParamNormalized(id: ParamID) -> f64;
+        fn setParamNormalized(id: ParamID, value: f64) -> tresult;
+        fn setComponentHandler(handler: *mut IComponentHandler) -> tresult;
+        fn createView(name: FIDString) -> *mut IPlugView;
+    }
+}
+
+impl IProcessContextRequirementsTrait for Component {
+    forward! { IProcessContextRequirementsTrait: fn getProcessContextRequirements() -> u32; }
+}
+
+impl IInfoListenerTrait for Component {
+    forward! { IInfoListenerTrait: fn setChannelContextInfos(list: *mut IAttributeList) -> tresult; }
+}

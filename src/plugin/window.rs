@@ -1,0 +1,144 @@
+//! The editor's window as the host sees it.
+//!
+//! nice-plug's egui editor takes its size once, before any state is loaded, never says that it has
+//! closed, and lets a panic through. So each opening gets a new one, around the same [`App`].
+
+use std::error::Error;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, SpawnedEditor};
+use nice_plug::prelude::{Editor, ParentWindowHandle, ResizeHint, TrackInfo};
+use nice_plug_egui::baseview::{HandlerError, WindowSize};
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor,
+};
+
+use super::link::Link;
+use super::shared::{Shared, lock};
+use crate::editor::{App, DEFAULT_SIZE, MIN_SIZE};
+use crate::settings::clamp;
+
+/// In logical pixels. A saved size beyond this is damage, not a screen.
+const LARGEST_SIDE: f32 = 8192.0;
+
+#[derive(Clone)]
+pub(super) struct Window {
+    shared: Arc<Shared>,
+    app: Arc<Mutex<App>>,
+    host: Arc<Mutex<Option<GuiContext>>>,
+    /// Physical pixels per logical one, as last seen.
+    scale: Arc<Mutex<f64>>,
+}
+
+impl Window {
+    pub(super) fn new(link: Link) -> Self {
+        Self {
+            shared: link.shared.clone(),
+            host: link.host.clone(),
+            app: Arc::new(Mutex::new(App::new(link))),
+            scale: Arc::new(Mutex::new(1.0)),
+        }
+    }
+
+    fn logical_size(&self) -> LogicalSize<f32> {
+        let size = self.shared.desk().preferences.window_size.unwrap_or(DEFAULT_SIZE);
+        [0, 1].map(|side| clamp(size[side], MIN_SIZE[side]..=LARGEST_SIDE)).into()
+    }
+}
+
+impl Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        gui_context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        let editor = create_egui_editor(
+            EguiEditorState::from_size(self.logical_size(), 1.0),
+            self.shared.repaint.clone(),
+            EguiNiceSettings::new().with_tile("Doppia").with_resize_hint(self.resize_hint()),
+            Opening { window: self.clone(), faulted: false },
+        )
+        .ok_or("there is no editor")?;
+        let spawn =
+            || editor.spawn(parent, wait_for_parent, fallback_scale_factor, gui_context, host);
+        catch_unwind(AssertUnwindSafe(spawn)).map_err(|_| "the window could not be opened")?
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        NativeSize::from_size(self.logical_size().into(), *lock(&self.scale))
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::resizable().with_min_logical_size(MIN_SIZE.into())
+    }
+
+    fn track_info_updated(&self, info: TrackInfo) {
+        self.shared.desk().track_name = info.name().to_owned();
+        self.shared.repaint.request_repaint();
+    }
+}
+
+/// The app, from one opening of the window until it closes.
+struct Opening {
+    window: Window,
+    faulted: bool,
+}
+
+impl Opening {
+    /// After a panic the app is left alone until the window is opened again.
+    fn contained<T>(&mut self, work: impl FnOnce(&mut App) -> T) -> Option<T> {
+        if self.faulted {
+            return None;
+        }
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut lock(&self.window.app)))).ok();
+        self.faulted = outcome.is_none();
+        self.window.shared.repaint.request_repaint_with(self.faulted);
+        outcome
+    }
+}
+
+impl NiceEguiApp for Opening {
+    fn build(
+        &mut self,
+        egui: egui::Context,
+        host: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        *lock(&self.window.host) = Some(host.clone());
+        self.contained(|app| app.build(egui, host, frame)).unwrap_or(Ok(()))
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        if self.faulted {
+            ui.centered_and_justified(|ui| {
+                ui.label(
+                    "The editor hit an internal fault. Audio and analysis go on: \
+                     close this window and open it again.",
+                )
+            });
+        }
+        self.contained(|app| app.ui(ui, frame));
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        *lock(&self.window.scale) = size.scale_factor;
+        self.window.shared.desk().preferences.window_size = Some(size.logical.cast::<f32>().into());
+    }
+}
+
+impl Drop for Opening {
+    fn drop(&mut self) {
+        // The context keeps the whole plugin alive.
+        *lock(&self.window.host) = None;
+        self.faulted = false;
+        self.contained(App::editor_closed);
+    }
+}
