@@ -1,9 +1,11 @@
 //! Kernels that know nothing of takes. None allocates once built.
 
+pub(crate) mod bands;
 pub(crate) mod descriptors;
 pub(crate) mod envelope;
 pub(crate) mod fft;
 pub(crate) mod onset;
+pub(crate) mod periodicity;
 pub(crate) mod pitch;
 pub(crate) mod resample;
 pub(crate) mod ring;

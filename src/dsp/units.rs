@@ -18,3 +18,8 @@ pub(crate) fn db_to_power(db: f32) -> f32 {
 pub(crate) fn cents(from_hz: f32, to_hz: f32) -> f32 {
     (1200.0 * (f64::from(to_hz).log2() - f64::from(from_hz).log2())) as f32
 }
+
+/// An interval with its whole octaves removed: from -600 to 600 cents.
+pub(crate) fn within_octave(interval_cents: f32) -> f32 {
+    interval_cents - 1200.0 * (interval_cents / 1200.0).round()
+}

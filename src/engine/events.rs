@@ -9,7 +9,7 @@ use crate::take::frames::Dynamics;
 
 /// Receives finished results, on the thread that runs the engine. Times are on the timeline.
 pub(crate) trait Sink {
-    /// Notes come in time order, about half a second after they end.
+    /// Notes come about half a second after they end, in the order that each take plays them.
     fn note(&mut self, note: &Note);
 
     fn segment(&mut self, segment: &Segment);
@@ -42,5 +42,14 @@ pub(crate) struct Snapshot {
     pub(crate) correlation: Option<f32>,
     pub(crate) mono_loss_db: Option<f32>,
     /// Oldest first. The newest may still be sounding, with figures yet to come.
-    pub(crate) recent_notes: ArrayVec<Note, 16>,
+    pub(crate) recent_notes: RecentNotes,
+}
+
+pub(super) type RecentNotes = ArrayVec<Note, 16>;
+
+pub(super) fn remember(recent: &mut RecentNotes, note: &Note) {
+    if recent.is_full() {
+        recent.remove(0);
+    }
+    recent.push(*note);
 }

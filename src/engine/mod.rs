@@ -13,16 +13,21 @@ pub(crate) use events::{OnsetPoint, Sink, Snapshot};
 pub(crate) use segment::{ENVELOPE_POINTS, Segment};
 
 use crate::compare::frames::Frames;
+use crate::compare::stereo::StereoMeter;
+use crate::compare::{Edges, Notes};
 use crate::settings::Settings;
 use crate::take::input::{Input, sane};
 use crate::take::signal::{samples, seconds};
 use crate::take::{RATE_HZ, Signal, TICK};
+use events::RecentNotes;
 use segment::OpenSegments;
 
 pub(crate) const RATES_HZ: RangeInclusive<u32> = 8_000..=384_000;
 
-/// Silence that follows the audio, to carry its last frames and notes through every stage.
-const TAIL: i64 = samples(1200.0);
+/// At least this much silence follows the audio, to carry its last frames through every stage.
+const TAIL: i64 = samples(500.0);
+/// How often the sink hears which notes are final (93 ms).
+const SETTLED_EVERY: i64 = 4096;
 
 /// A sample rate outside 8 to 384 kHz.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +62,10 @@ pub(crate) struct Engine {
     inputs: [Input; 2],
     signals: [Signal; 2],
     frames: Frames,
+    notes: Notes,
+    stereo: StereoMeter,
+    /// The last notes handed out, oldest first.
+    recent_notes: RecentNotes,
     segments: OpenSegments,
 }
 
@@ -79,11 +88,14 @@ impl Engine {
             inputs,
             signals: [Signal::new(), Signal::new()],
             frames: Frames::new(&settings),
+            notes: Notes::new(&settings),
+            stereo: StereoMeter::new(),
+            recent_notes: RecentNotes::new(),
             segments: OpenSegments::new(),
         })
     }
 
-    /// Begins a new pass, as a fresh engine would. What was not drained from the last is dropped.
+    /// Begins a new pass, as a fresh engine would. What the last left unfinished is dropped.
     pub(crate) fn start(&mut self, start: Start) {
         self.start = start;
         self.consumed = 0;
@@ -92,11 +104,14 @@ impl Engine {
         self.inputs.iter_mut().for_each(Input::clear);
         self.signals.iter_mut().for_each(Signal::clear);
         self.frames.start(start.time_s);
+        self.notes.start(start.time_s);
+        self.stereo.clear();
+        self.recent_notes.clear();
         self.segments = OpenSegments::new();
     }
 
     /// Analyses the next samples of both takes, up to the end of the shorter slice. After
-    /// [`Self::drain`] it does nothing until the next [`Self::start`].
+    /// [`Self::finish`] it does nothing until the next [`Self::start`].
     pub(crate) fn push(&mut self, mut a: &[f32], mut b: &[f32], sink: &mut impl Sink) {
         while self.audio_end.is_none() && !a.is_empty() && !b.is_empty() {
             let missing =
@@ -113,33 +128,41 @@ impl Engine {
         }
     }
 
-    /// Ends the pass and does one tick's worth of what is left, about as much work as 1.5 ms of
-    /// audio. Returns whether more remains, so a real-time caller can spread it over blocks.
-    pub(crate) fn drain(&mut self, sink: &mut impl Sink) -> bool {
-        let audio_end = self.audio_end.unwrap_or_else(|| {
-            self.consume_pending();
-            (self.consumed * RATE_HZ as u64).div_ceil(self.rate_hz.into()) as i64
-        });
-        self.audio_end = Some(audio_end);
-        let position = self.signals[0].full.end();
-        if self.consumed == 0 || position >= audio_end + TAIL {
-            while let Some(segment) = self.segments.close(f64::INFINITY) {
-                sink.segment(&segment);
-            }
-            return false;
-        }
-        self.inputs.iter_mut().for_each(|input| input.pad(position));
-        self.tick(sink);
-        true
-    }
-
-    /// Ends the pass and hands out all that is left.
+    /// Ends the pass and hands out all that is left: about as much work as a second of audio.
     pub(crate) fn finish(&mut self, sink: &mut impl Sink) {
-        while self.drain(sink) {}
+        if self.audio_end.is_some() {
+            return;
+        }
+        self.consume_pending();
+        let end = (self.consumed * RATE_HZ as u64).div_ceil(self.rate_hz.into()) as i64;
+        self.audio_end = Some(end);
+        while end > 0 && (self.signals[0].end() < end + TAIL || self.notes.done_until() < end) {
+            let position = self.signals[0].full.end();
+            self.inputs.iter_mut().for_each(|input| input.pad(position));
+            self.tick(sink);
+        }
+        self.report_settled(sink);
+        while let Some(segment) = self.segments.close(f64::INFINITY) {
+            sink.segment(&segment);
+        }
     }
 
     pub(crate) fn write_snapshot(&self, snapshot: &mut Snapshot) {
         snapshot.dynamics = self.frames.dynamics();
+        snapshot.correlation = self.stereo.live().correlation();
+        snapshot.mono_loss_db = snapshot.correlation.and(self.stereo.live().mono_loss_db());
+        snapshot.recent_notes.clone_from(&self.recent_notes);
+        if let Some(note) = self.notes.open_note() {
+            events::remember(&mut snapshot.recent_notes, note);
+        }
+    }
+
+    fn edges(&self) -> Edges {
+        Edges { mid_song: self.start.mid_song, end: self.audio_end }
+    }
+
+    fn time_s(&self, position: i64) -> f64 {
+        self.start.time_s + seconds(position as f64)
     }
 
     /// The time of the middle of an input sample, which no rounding moves into another segment.
@@ -173,14 +196,36 @@ impl Engine {
             return;
         }
         // The tail's sums belong to the last segment that has audio.
-        let now_s = (self.start.time_s + seconds(now as f64))
-            .min(self.input_time_s(self.consumed.saturating_sub(1)));
+        let now_s = self.time_s(now).min(self.input_time_s(self.consumed.saturating_sub(1)));
         if let Some(segment) = self.segments.close(now_s) {
             sink.segment(&segment);
         }
         let segment = self.segments.at(now_s);
         if let Some(frames) = self.frames.tick(&self.signals, self.audio_end, &mut segment.frames) {
             sink.frames(frames);
+        }
+        self.stereo.tick(&self.signals, &mut segment.stereo);
+
+        let edges = self.edges();
+        if let Some(note) = self.notes.tick(&self.signals, &mut self.frames, edges) {
+            sink.note(&note);
+            events::remember(&mut self.recent_notes, &note);
+        }
+        if let [Some(a), Some(b)] =
+            self.notes.listeners().each_ref().map(|take| take.curve_point(now))
+        {
+            let (strength, threshold) = ([a.height, b.height], [a.needed, b.needed]);
+            sink.onset_point(&OnsetPoint { time_s: self.time_s(a.position), strength, threshold });
+        }
+        if now % SETTLED_EVERY == 0 {
+            self.report_settled(sink);
+        }
+    }
+
+    fn report_settled(&self, sink: &mut impl Sink) {
+        let settled = self.notes.settled(self.edges());
+        if !settled.is_empty() {
+            sink.settled(self.time_s(settled.start), self.time_s(settled.end));
         }
     }
 }

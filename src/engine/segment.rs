@@ -5,6 +5,7 @@ use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 
 use crate::compare::frames::FrameSums;
+use crate::compare::stereo::StereoSums;
 
 /// Points of the drawn envelope in one segment, 20 ms each.
 pub(crate) const ENVELOPE_POINTS: usize = 50;
@@ -20,6 +21,7 @@ pub(crate) struct Segment {
     pub(crate) covered_s: f64,
     pub(crate) levels: [LevelSums; 2],
     pub(crate) frames: FrameSums,
+    pub(crate) stereo: StereoSums,
 }
 
 /// One take's level as it arrived, before resampling.

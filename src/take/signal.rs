@@ -11,12 +11,16 @@ pub(crate) const RATE_HZ: f32 = 44_100.0;
 /// The engine advances by this many samples (1.45 ms) at a time, whatever the host's block size.
 pub(crate) const TICK: usize = 64;
 
-/// How much audio is kept (1.49 s), and the longest slice of it (372 ms), at the full rate.
-pub(crate) const MEMORY: usize = 65_536;
+/// How much audio is kept (2.97 s), and the longest slice of it (372 ms), at the full rate.
+pub(crate) const MEMORY: usize = 131_072;
 const SPAN: usize = 16_384;
 
 pub(crate) fn seconds(position: f64) -> f64 {
     position / f64::from(RATE_HZ)
+}
+
+pub(crate) fn milliseconds(len: f64) -> f32 {
+    (1000.0 * seconds(len)) as f32
 }
 
 /// The number of samples nearest to a duration.

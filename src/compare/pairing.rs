@@ -1,0 +1,156 @@
+//! Which onset of one take answers which of the other.
+//!
+//! The earliest open onset is decided by looking ahead: among all ways to pair the onsets up to a
+//! horizon that keep both takes in order, the best is the one that accounts for the most plain
+//! onsets with like spectra and the steadiest offset. That is what keeps fast notes from slipping
+//! by one when a take runs late.
+
+use arrayvec::ArrayVec;
+
+use crate::take::notes::Onset;
+use crate::take::signal::samples;
+
+/// How far past an onset's last possible partner the horizon lies: two fast sixteenths.
+const LOOKAHEAD: i64 = samples(160.0);
+/// Enough for the widest window at the closest spacing.
+const MAX_OPEN: usize = 24;
+const MAX_LINKS: usize = 128;
+
+/// What a link is worth, against 1 for each plain onset that it accounts for.
+const LIKENESS_WEIGHT: f32 = 0.6;
+/// Per unit of evidence, up to [`FULL_EVIDENCE`]: of two partners the plainer wins.
+const EVIDENCE_WEIGHT: f32 = 0.15;
+const FULL_EVIDENCE: f32 = 2.0;
+/// The cost of an offset that differs from the last link's by [`JUMP`] or more.
+const JUMP_COST: f32 = 0.8;
+const JUMP: f32 = samples(100.0) as f32;
+/// The cost of an offset that lies that far from the usual one.
+const STRAY_COST: f32 = 0.3;
+
+/// A masked onset is believed only this near to where the other take says it should be, and only
+/// with a spectrum this much like its partner's. Otherwise any ripple would do as a partner.
+const MASKED_REACH_MS: f32 = 45.0;
+const MASKED_REACH_SUNG_MS: f32 = 90.0;
+const MASKED_LIKENESS: f32 = 0.5;
+
+/// The onsets of one note in take A and take B; at least one is there.
+pub(super) type Match = [Option<Onset>; 2];
+
+#[derive(Clone, Copy)]
+struct Link {
+    onsets: [usize; 2],
+    offset: f32,
+    /// From 1 at the onset being decided to 0 at the horizon, where partners are yet to come.
+    weight: f32,
+    /// The worth of the best chain that starts with this link.
+    worth: f32,
+}
+
+pub(super) struct Pairing {
+    window: i64,
+    masked_reach: f32,
+    open: [ArrayVec<Onset, MAX_OPEN>; 2],
+    /// B minus A of the last few pairs, oldest first.
+    offsets: [f32; 5],
+}
+
+impl Pairing {
+    pub(super) fn new(window: i64, sung: bool) -> Self {
+        let masked_reach =
+            samples(if sung { MASKED_REACH_SUNG_MS } else { MASKED_REACH_MS }) as f32;
+        Self { window, masked_reach, open: Default::default(), offsets: [0.0; 5] }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.open.iter_mut().for_each(ArrayVec::clear);
+        self.offsets = [0.0; 5];
+    }
+
+    pub(super) fn add(&mut self, take: usize, onset: Onset) {
+        // The spacing of onsets keeps the list from filling.
+        let _ = self.open[take].try_push(onset);
+    }
+
+    fn earliest(&self) -> Option<i64> {
+        self.open.iter().filter_map(|open| open.first()).map(|onset| onset.position).min()
+    }
+
+    /// Every onset before this position has been decided, if all before `known_until` were added.
+    pub(super) fn decided_until(&self, known_until: i64) -> i64 {
+        self.earliest().map_or(known_until, |earliest| earliest.min(known_until))
+    }
+
+    /// Decides the earliest open onset, once every onset up to its horizon has been added. A masked
+    /// onset that answers nothing is dropped.
+    pub(super) fn next(&mut self, known_until: i64) -> Option<Match> {
+        let horizon = self.earliest()? + self.window + LOOKAHEAD;
+        if known_until < horizon {
+            return None;
+        }
+        let first_link = self.best_first_link(horizon).map(|link| link.onsets);
+        let front = |take: usize| self.open[take].first().map_or(i64::MAX, |onset| onset.position);
+        // What the best chain passes over leaves first, one onset at a time.
+        let lone = (0..2)
+            .filter(|&take| first_link.is_none_or(|onsets| onsets[take] > 0))
+            .min_by_key(|&take| front(take));
+        if let Some(take) = lone {
+            let onset = self.open[take].pop_at(0)?;
+            return onset.is_plain().then(|| [0, 1].map(|own| (own == take).then_some(onset)));
+        }
+        let pair = [self.open[0].pop_at(0)?, self.open[1].pop_at(0)?];
+        self.offsets.rotate_left(1);
+        self.offsets[4] = (pair[1].position - pair[0].position) as f32;
+        Some(pair.map(Some))
+    }
+
+    fn best_first_link(&self, horizon: i64) -> Option<Link> {
+        let usual = crate::dsp::statistics::median(&mut self.offsets.clone()).unwrap_or_default();
+        let jump = |from: f32, to: f32| ((to - from).abs() / JUMP).min(1.0);
+        let best_after = |links: &[Link], after: Option<[usize; 2]>, offset: f32| {
+            links
+                .iter()
+                .filter(|link| after.is_none_or(|[a, b]| link.onsets[0] > a && link.onsets[1] > b))
+                .map(|link| {
+                    (link.worth - link.weight * JUMP_COST * jump(offset, link.offset), *link)
+                })
+                .filter(|(worth, _)| *worth > 0.0)
+                .max_by(|x, y| x.0.total_cmp(&y.0))
+        };
+
+        // Going backwards, each link finds all that can follow it already valued.
+        let mut links = ArrayVec::<Link, MAX_LINKS>::new();
+        let within = |take: usize| {
+            self.open[take]
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(move |(_, onset)| onset.position < horizon)
+        };
+        for (a_index, a) in within(0) {
+            for (b_index, b) in within(1) {
+                let offset = (b.position - a.position) as f32;
+                let Some(own) = self.link_worth(a, b, (offset - usual).abs()) else { continue };
+                let onsets = [a_index, b_index];
+                let weight =
+                    (horizon - a.position.max(b.position)).min(LOOKAHEAD) as f32 / LOOKAHEAD as f32;
+                let following = best_after(&links, Some(onsets), offset).map_or(0.0, |best| best.0);
+                let worth = weight * (own - STRAY_COST * jump(usual, offset)) + following;
+                let _ = links.try_push(Link { onsets, offset, weight, worth });
+            }
+        }
+        best_after(&links, None, usual).map(|best| best.1)
+    }
+
+    /// What linking two onsets is worth by itself, if they can be linked.
+    fn link_worth(&self, a: &Onset, b: &Onset, stray: f32) -> Option<f32> {
+        if (b.position - a.position).abs() > self.window {
+            return None;
+        }
+        let likeness = a.signature.likeness(&b.signature);
+        let plain = u8::from(a.is_plain()) + u8::from(b.is_plain());
+        let believed =
+            plain == 2 || (plain == 1 && stray <= self.masked_reach && likeness >= MASKED_LIKENESS);
+        let evidence = a.evidence.min(FULL_EVIDENCE) + b.evidence.min(FULL_EVIDENCE);
+        believed.then(|| f32::from(plain) + LIKENESS_WEIGHT * likeness + EVIDENCE_WEIGHT * evidence)
+    }
+}

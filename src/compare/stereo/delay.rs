@@ -1,0 +1,118 @@
+//! The delay at which the two sides' waveforms match best: cross-correlation with the phase
+//! transform (Knapp and Carter, 1976), which gives every frequency one vote, so that a pitch's
+//! periods do not show as delays.
+
+use serde::{Deserialize, Serialize};
+
+use crate::dsp::fft::{Complex32, Fft, hann};
+use crate::dsp::statistics::vertex;
+use crate::dsp::vector::{dot, vectorised};
+use crate::take::signal::milliseconds;
+use crate::take::{Signal, TICK};
+
+/// 372 ms at the quarter rate.
+const WINDOW: usize = 4096;
+/// In samples at the full rate: half a window.
+const HOP: i64 = 2 * WINDOW as i64;
+/// 125 ms each way, at the quarter rate.
+const MAX_LAG: usize = 1378;
+/// From 80 Hz to 4.4 kHz.
+const BINS: std::ops::Range<usize> = 30..1640;
+/// Bins this far (-50 dB) under the mean cross power lose their vote: they hold each side's own noise.
+const FLOOR: f32 = 1e-5;
+/// A side sounds from this mean square (-85 dBFS).
+const SOUNDING: f32 = 3e-9;
+
+/// The best match in one stretch.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Probe {
+    /// How much later B is.
+    pub(crate) delay_ms: f32,
+    /// Near 1 for a plain copy, near -1 for an inverted one, and near 0 for unrelated sounds.
+    pub(crate) coherence: f32,
+    /// The geometric mean of the two sides' RMS.
+    pub(crate) level: f32,
+}
+
+pub(super) struct DelayProber {
+    fft: Fft,
+    window: Vec<f32>,
+    spectra: [Vec<Complex32>; 2],
+    powers: [f32; 2],
+    correlation: Vec<f32>,
+}
+
+impl DelayProber {
+    pub(super) fn new() -> Self {
+        Self {
+            fft: Fft::new(WINDOW),
+            window: hann(WINDOW),
+            spectra: [vec![Complex32::ZERO; BINS.end], vec![Complex32::ZERO; BINS.end]],
+            powers: [0.0; 2],
+            correlation: vec![0.0; 2 * MAX_LAG + 1],
+        }
+    }
+
+    /// Each hop's three transforms run on ticks of their own.
+    pub(super) fn tick(&mut self, signals: &[Signal; 2]) -> Option<Probe> {
+        let now = signals[0].end();
+        let take = match now % HOP / TICK as i64 {
+            6 => 0,
+            10 => 1,
+            14 => return self.probe(),
+            _ => return None,
+        };
+        let samples = signals[take].quarter.slice((now - now % HOP) / 4 - WINDOW as i64, WINDOW);
+        self.powers[take] = dot(samples, samples) / WINDOW as f32;
+        if self.powers[take] > SOUNDING {
+            self.spectra[take]
+                .copy_from_slice(&self.fft.windowed(samples, &self.window)[..BINS.end]);
+        }
+        None
+    }
+
+    fn probe(&mut self) -> Option<Probe> {
+        if self.powers[0].min(self.powers[1]) <= SOUNDING {
+            return None;
+        }
+        let scales = self.powers.map(|power| 1.0 / power.sqrt());
+        let mut votes = 0.0;
+        let bins = self.fft.transform(|input| votes = fold_phases(&self.spectra, scales, input));
+        // That was a Hartley transform, whose real and imaginary parts give both signs of the lag.
+        for (lag, bin) in bins[..=MAX_LAG].iter().enumerate() {
+            self.correlation[MAX_LAG + lag] = bin.re - bin.im;
+            self.correlation[MAX_LAG - lag] = bin.re + bin.im;
+        }
+        let highest = crate::dsp::vector::peak(&self.correlation[1..2 * MAX_LAG]);
+        let best = (1..2 * MAX_LAG).find(|&lag| self.correlation[lag].abs() == highest)?;
+        let sign = self.correlation[best].signum();
+        let [before, at, after] =
+            [best - 1, best, best + 1].map(|lag| sign * self.correlation[lag]);
+        let (offset, height) = vertex(before, at, after);
+        (votes > 0.0).then(|| Probe {
+            delay_ms: milliseconds(4.0 * f64::from((best as f32 - MAX_LAG as f32) + offset)),
+            coherence: sign * height / (2.0 * votes),
+            level: (self.powers[0].sqrt() * self.powers[1].sqrt()).sqrt(),
+        })
+    }
+}
+
+vectorised! {
+    /// Writes the cross spectrum's phases as one real sequence, and returns the sum of their votes.
+    fn fold_phases(spectra: &[Vec<Complex32>; 2], scales: [f32; 2], folded: &mut [f32]) -> f32 {
+        // The spectra are scaled to unit power, whose mean cross power per bin this is.
+        let floor = FLOOR * 3.0 / BINS.end as f32;
+        folded.fill(0.0);
+        let (lower, upper) = folded.split_at_mut(WINDOW / 2);
+        let mirrored = upper.iter_mut().rev().skip(BINS.start - 1);
+        let mut votes = 0.0;
+        for (((a, b), lower), upper) in spectra[0][BINS].iter().zip(&spectra[1][BINS]).zip(&mut lower[BINS]).zip(mirrored) {
+            let cross = (a * scales[0]) * (b * scales[1]).conj();
+            let size = cross.norm_sqr().sqrt();
+            let per_size = 1.0 / (size + floor);
+            (*lower, *upper) = ((cross.re + cross.im) * per_size, (cross.re - cross.im) * per_size);
+            votes += size * per_size;
+        }
+        votes
+    }
+}

@@ -1,0 +1,109 @@
+//! A bank of complex resonators that follows the power in 16 bands from sample to sample.
+//!
+//! Unlike a spectrogram it has no frame grid, so an attack looks the same wherever it falls.
+
+use std::f32::consts::TAU;
+
+use super::vector::vectorised;
+
+pub(crate) const BANDS: usize = 16;
+/// One value for each band, lowest first.
+pub(crate) type Bands = [f32; BANDS];
+
+const LOWEST_HZ: f32 = 150.0;
+const HIGHEST_HZ: f32 = 8500.0;
+/// Each pole's decay rate as a share of its frequency: neighbours cross about 3 dB down.
+const DAMPING: f32 = 0.2;
+
+pub(crate) fn centre_hz(band: usize) -> f32 {
+    LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(band as f32 / (BANDS - 1) as f32)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Phasors {
+    re: Bands,
+    im: Bands,
+}
+
+pub(crate) struct BandFollower {
+    poles: Phasors,
+    /// Makes a sine at a band's centre read its mean square.
+    gains: Bands,
+    stages: [Phasors; 2],
+    last_inputs: [f32; 2],
+}
+
+impl BandFollower {
+    pub(crate) fn new(rate_hz: f32) -> Self {
+        let angles: Bands = std::array::from_fn(|band| TAU * centre_hz(band) / rate_hz);
+        let radius = |angle: f32| (-DAMPING * angle).exp();
+        Self {
+            poles: Phasors {
+                re: angles.map(|angle| radius(angle) * angle.cos()),
+                im: angles.map(|angle| radius(angle) * angle.sin()),
+            },
+            gains: angles
+                .map(|angle| 2.0 * ((1.0 - radius(angle)) / (2.0 * (0.5 * angle).sin())).powi(4)),
+            stages: Default::default(),
+            last_inputs: [0.0; 2],
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.stages = Default::default();
+        self.last_inputs = [0.0; 2];
+    }
+
+    /// Splits `samples` evenly among `powers` and writes each band's mean power over each part.
+    pub(crate) fn follow(&mut self, samples: &[f32], powers: &mut [Bands]) {
+        follow(self, samples, powers);
+    }
+}
+
+vectorised! {
+    fn follow(follower: &mut BandFollower, samples: &[f32], powers: &mut [Bands]) {
+        let BandFollower { poles, gains, mut stages, mut last_inputs } = *follower;
+        let part_len = samples.len() / powers.len();
+        for (part, power) in samples.chunks_exact(part_len).zip(powers) {
+            let mut energy = [0.0; BANDS];
+            for &sample in part {
+                // Two zeros at DC keep loud low notes out of the faint upper bands, and the tiny
+                // constant keeps the states and their squares from becoming denormal in silence.
+                let input = (sample - last_inputs[0]) - (last_inputs[0] - last_inputs[1]) + 1e-15;
+                last_inputs = [sample, last_inputs[0]];
+                let [first, second] = &mut stages;
+                for band in 0..BANDS {
+                    let turn = |stage: &Phasors| {
+                        let (re, im) = (stage.re[band], stage.im[band]);
+                        (re * poles.re[band] - im * poles.im[band], re * poles.im[band] + im * poles.re[band])
+                    };
+                    let (re, im) = turn(first);
+                    (first.re[band], first.im[band]) = (re + input, im);
+                    let (re, im) = turn(second);
+                    let (re, im) = (re + first.re[band], im + first.im[band]);
+                    (second.re[band], second.im[band]) = (re, im);
+                    energy[band] += re * re + im * im;
+                }
+            }
+            *power = std::array::from_fn(|band| energy[band] * gains[band] * (1.0 / part_len as f32));
+        }
+        (follower.stages, follower.last_inputs) = (stages, last_inputs);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sine_reads_its_power_in_its_band_and_30_db_less_two_octaves_up() {
+        for band in 0..BANDS {
+            let step = TAU * centre_hz(band) / 22_050.0;
+            let sine: Vec<f32> = (0..4096).map(|n| (step * n as f32).sin()).collect();
+            let mut powers = [[0.0; BANDS]; 2];
+            BandFollower::new(22_050.0).follow(&sine, &mut powers);
+            assert!((powers[1][band] - 0.5).abs() < 0.03, "band {band}: {}", powers[1][band]);
+            assert!(powers[1].iter().skip(band + 6).all(|&power| power < 5e-4), "band {band}");
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Where one take's notes begin and end, found in its own audio alone.
+
+mod contour;
+mod onsets;
+mod plucked;
+mod sibilants;
+mod strength;
+mod sung;
+mod sustain;
+
+pub(crate) use contour::{Contour, End};
+pub(crate) use onsets::Onset;
+pub(crate) use sibilants::Sibilant;
+pub(crate) use sung::Voicing;
+
+use super::signal::MEMORY;
+use super::{RATE_HZ, Signal, TICK};
+use crate::dsp::bands::{BANDS, BandFollower, Bands};
+use crate::dsp::ring::Ring;
+use crate::settings::{Profile, Settings};
+use onsets::OnsetPicker;
+use sibilants::Sibilants;
+use strength::Strength;
+use sustain::Sustain;
+
+/// Samples (5.8 ms) between the points of the curves that notes are found on.
+pub(crate) const HOP: i64 = 256;
+/// Samples (0.36 ms) between the points of the band envelopes that attacks are timed on.
+pub(crate) const BAND_HOP: i64 = 16;
+/// Points kept of each curve: as long as the audio is.
+const HOPS_KEPT: usize = MEMORY / HOP as usize;
+/// How far a point's windows reach past its position: half of the longest.
+const REACH: i64 = 1024;
+
+/// Follows one take and offers its onsets.
+pub(crate) struct Listener {
+    follower: BandFollower,
+    /// Point `n` is the mean power in each band over `BAND_HOP` samples from `n * BAND_HOP`.
+    pub(crate) bands: Ring<Bands>,
+    pub(crate) contour: Contour,
+    strength: Strength,
+    sustain: Sustain,
+    /// Only for the voice profile.
+    pub(crate) voice: Option<Voice>,
+    picker: OnsetPicker,
+    /// Added to every onset's evidence.
+    sensitivity: f32,
+}
+
+pub(crate) struct Voice {
+    pub(crate) voicing: Voicing,
+    pub(crate) sibilants: Sibilants,
+}
+
+/// A point of the curve that onsets are peaks of.
+pub(crate) struct CurvePoint {
+    pub(crate) position: i64,
+    pub(crate) height: f32,
+    /// The height that a typical note's peak needs here.
+    pub(crate) needed: f32,
+}
+
+/// The evidence that the sensitivity setting spans from end to end.
+const SENSITIVITY_RANGE: f32 = 3.0;
+
+impl Listener {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        let sung = settings.profile == Profile::Voice;
+        Self {
+            follower: BandFollower::new(RATE_HZ / 2.0),
+            bands: Ring::new(MEMORY / BAND_HOP as usize, 1024),
+            contour: Contour::new(sung),
+            strength: Strength::new(settings.onset_function),
+            sustain: Sustain::new(),
+            voice: sung.then(|| Voice { voicing: Voicing::new(), sibilants: Sibilants::default() }),
+            picker: OnsetPicker::new(if sung { sung::SPACING } else { plucked::SPACING }),
+            sensitivity: (settings.onset_sensitivity - 0.5) * SENSITIVITY_RANGE,
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.follower.clear();
+        self.bands.clear();
+        self.contour.clear();
+        self.strength.clear();
+        self.picker.clear();
+        if let Some(voice) = &mut self.voice {
+            voice.voicing.clear();
+            voice.sibilants = Sibilants::default();
+        }
+    }
+
+    /// Takes in the signal's newest tick. A hop's work is shared among its four ticks.
+    pub(crate) fn tick(&mut self, signal: &Signal) -> Option<Onset> {
+        let now = signal.end();
+        let mut powers = [[0.0; BANDS]; TICK / BAND_HOP as usize];
+        self.follower.follow(signal.half.slice((now - TICK as i64) / 2, TICK / 2), &mut powers);
+        self.bands.extend(&powers);
+
+        let hop = Self::newest_hop(now)?;
+        match now % HOP / TICK as i64 {
+            0 => {
+                self.contour.push(signal, hop);
+                self.strength.push(signal, hop);
+            }
+            1 => {
+                let voice = self.voice.as_mut()?;
+                voice.voicing.push(signal, &self.contour, hop);
+                voice.sibilants.push(&self.bands, &self.contour, hop);
+            }
+            3 => return self.pick(signal, hop - self.lookahead_hops()),
+            _ => {}
+        }
+        None
+    }
+
+    fn newest_hop(now: i64) -> Option<i64> {
+        (now >= REACH).then_some((now - REACH) / HOP)
+    }
+
+    fn lookahead_hops(&self) -> i64 {
+        if self.voice.is_some() { sung::LOOKAHEAD_HOPS } else { plucked::LOOKAHEAD_HOPS }
+    }
+
+    fn pick(&mut self, signal: &Signal, hop: i64) -> Option<Onset> {
+        if hop < 0 {
+            return None;
+        }
+        let Self { strength, contour, sustain, .. } = self;
+        let onset = match &mut self.voice {
+            Some(voice) => sung::onset(&mut voice.voicing, strength, contour, sustain, signal, hop),
+            None => plucked::onset(strength, contour, sustain, signal, hop),
+        };
+        let onset =
+            onset.map(|onset| Onset { evidence: onset.evidence + self.sensitivity, ..onset });
+        self.picker.offer(onset, hop * HOP)
+    }
+
+    /// Every onset before this position has been offered.
+    pub(crate) fn known_until(&self) -> i64 {
+        self.picker.known_until()
+    }
+
+    /// For display, on one tick of each hop.
+    pub(crate) fn curve_point(&self, now: i64) -> Option<CurvePoint> {
+        let hop = Self::newest_hop(now)? - self.lookahead_hops();
+        if hop < 0 || now % HOP != HOP - TICK as i64 {
+            return None;
+        }
+        let (height, needed) = match &self.voice {
+            Some(voice) => sung::curve(&voice.voicing, hop),
+            None => plucked::curve(&self.strength, hop),
+        };
+        Some(CurvePoint { position: hop * HOP, height, needed: needed * (-self.sensitivity).exp() })
+    }
+}

@@ -1,0 +1,66 @@
+//! Onsets of plucked strings: peaks of the onset function, weighed by what they leave sounding.
+
+use super::HOP;
+use super::contour::Contour;
+use super::onsets::{Onset, peak_position};
+use super::strength::Strength;
+use super::sustain::Sustain;
+use crate::dsp::units::db_to_power;
+use crate::dsp::vector::fast_db;
+use crate::take::Signal;
+use crate::take::signal::samples;
+
+/// Attacks closer than this are one: the strings of a strum, or a pick's touch and release.
+pub(super) const SPACING: i64 = samples(50.0);
+/// 100 ms: the sustain's spectra and the surroundings of a peak lie within it.
+pub(super) const LOOKAHEAD_HOPS: i64 = 17;
+const PEAK_RADIUS_HOPS: i64 = 4;
+
+/// The height that a peak needs among attacks of full strength.
+const THRESHOLD: f32 = 0.08;
+/// How far the threshold follows weaker recent peaks, as an exponent. Distortion flattens every
+/// attack, so the same playing peaks ten times lower.
+const ADAPTATION: f32 = 0.5;
+/// The threshold stays this many times above the function's usual level, which noise sets.
+const OVER_NOISE: f32 = 3.0;
+/// Lower peaks are not worth examining.
+const LEAST_STRENGTH: f32 = 0.004;
+
+/// The lasting power that a typical note adds, against the take's loudest lately.
+const TYPICAL_SUSTAIN_DB: f32 = -15.0;
+/// Evidence per dB more or less than that.
+const EVIDENCE_PER_SUSTAIN_DB: f32 = 0.11;
+/// A loud burst that leaves nothing sounding, such as a dead note, counts as this much sustain.
+const BURST_DB: f32 = -22.0;
+/// Evidence lost per dB that the sound goes on growing.
+const EVIDENCE_PER_GROWTH_DB: f32 = 0.35;
+
+/// The function at `hop`, and the height that a peak with a typical sustain needs there.
+pub(super) fn curve(strength: &Strength, hop: i64) -> (f32, f32) {
+    let mut around: [f32; 21] = std::array::from_fn(|n| strength.at(hop - 24 + 2 * n as i64));
+    let noise = crate::dsp::statistics::median(&mut around).unwrap_or_default();
+    let adapted = THRESHOLD * strength.recent_peak(hop + LOOKAHEAD_HOPS).powf(ADAPTATION);
+    (strength.at(hop), adapted.max(OVER_NOISE * noise).max(LEAST_STRENGTH))
+}
+
+pub(super) fn onset(
+    strength: &Strength,
+    contour: &Contour,
+    sustain: &mut Sustain,
+    signal: &Signal,
+    hop: i64,
+) -> Option<Onset> {
+    if strength.at(hop) < LEAST_STRENGTH || !contour.sounds(hop + 2) {
+        return None;
+    }
+    let position = peak_position(|hop| strength.at(hop), hop, PEAK_RADIUS_HOPS)?;
+    let sustained = sustain.after(signal, position);
+    let burst = (contour.power(hop + 1) - contour.power(hop - 5)) * db_to_power(BURST_DB);
+    let loudest = contour.loudest(hop + super::sustain::LATER / HOP);
+    let sustain_db = fast_db(sustained.new_power.max(burst) / loudest + 1e-6);
+    let (height, needed) = curve(strength, hop);
+    let evidence = (height / needed).ln()
+        + EVIDENCE_PER_SUSTAIN_DB * (sustain_db - TYPICAL_SUSTAIN_DB)
+        - EVIDENCE_PER_GROWTH_DB * fast_db(sustained.growth.max(1.0));
+    Some(Onset { position, evidence, signature: sustained.signature })
+}
