@@ -15,7 +15,7 @@ mod trend;
 mod verdict;
 
 pub(crate) use advice::{Advice, AdviceKind};
-pub(crate) use faults::{Fault, Judge};
+pub(crate) use faults::{Counts, Fault, Judge};
 pub(crate) use figure::{FIGURES, Figure};
 pub(crate) use passages::{Passage, further_from_grid};
 pub(crate) use reference::{REFERENCE_SOURCE, Reference, Typical};

@@ -34,6 +34,10 @@ choices! {
 }
 
 impl Grade {
+    /// The shares within at which natural and tight begin.
+    pub(crate) const THRESHOLDS: [f32; 2] =
+        [NATURAL_PERCENT as f32 / 100.0, TIGHT_PERCENT as f32 / 100.0];
+
     pub(super) fn of(within: usize, notes: usize) -> Self {
         if 100 * within >= TIGHT_PERCENT * notes {
             Self::Tight

@@ -1,0 +1,108 @@
+//! Messages along the bottom of the window: listening, exports and the plugin's notices.
+
+use std::path::PathBuf;
+
+use egui::{Color32, Rect, Ui, vec2};
+
+use super::errand::Errand;
+use super::theme;
+use super::widgets::{self, Cut};
+use crate::choice::Choice;
+use crate::history::judgement::counted;
+use crate::plugin::link::{ExportStatus, Link, Listen};
+
+const HEIGHT: f32 = 32.0;
+/// More notices wait their turn, so that they never crowd out the meters.
+const MOST_NOTICES: usize = 1;
+
+#[derive(Default)]
+pub(super) struct Banners {
+    opening: Errand<Result<(), String>>,
+    open_failure: Option<String>,
+}
+
+impl Banners {
+    /// Takes the room that it needs from the bottom of `rect`.
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: &mut Rect, link: &mut Link) {
+        if link.listen() != Listen::Stereo {
+            let text = format!("You are hearing {}, not your mix.", listened_to(link));
+            if banner(ui, rect, theme::TEXT_STRONG, &text, &["Back to stereo"]).is_some() {
+                link.set_listen(Listen::Stereo);
+            }
+        }
+        for notice in link.notices().iter().take(MOST_NOTICES) {
+            if banner(ui, rect, theme::FAULT, &notice.to_string(), &["Dismiss"]).is_some() {
+                link.dismiss(notice);
+            }
+        }
+        self.export(ui, rect, link);
+        if let Some(outcome) = self.opening.poll(ui.ctx()) {
+            self.open_failure = outcome.err();
+        }
+    }
+
+    fn export(&mut self, ui: &mut Ui, rect: &mut Rect, link: &mut Link) {
+        if let Some(failure) = &self.open_failure {
+            if banner(ui, rect, theme::SEVERE, failure, &["Close"]).is_some() {
+                self.open_failure = None;
+            }
+            return;
+        }
+        match link.export_status() {
+            ExportStatus::Idle => {}
+            ExportStatus::Running => drop(banner(ui, rect, theme::TEXT_WEAK, "Exporting…", &[])),
+            ExportStatus::Done { folder, files } => {
+                let text = format!("Wrote {} to {}", counted(files.len(), "file"), folder.display());
+                let page = files.iter().find(|file| file.extension().is_some_and(|end| end == "html"));
+                match banner(ui, rect, theme::TEXT_WEAK, &text, &["Open report", "Open folder", "Close"]) {
+                    Some(0) => self.open(page.map_or(folder.clone(), |page| folder.join(page))),
+                    Some(1) => self.open(folder),
+                    Some(_) => link.dismiss_export(),
+                    None => {}
+                }
+            }
+            ExportStatus::Failed { reason } => {
+                let text = format!("The export failed, and your results are safe. {reason}");
+                match banner(ui, rect, theme::SEVERE, &text, &["Try again", "Close"]) {
+                    Some(0) => link.export(),
+                    Some(_) => link.dismiss_export(),
+                    None => {}
+                }
+            }
+        }
+    }
+
+    fn open(&mut self, path: PathBuf) {
+        self.opening.start(move || {
+            open::that_detached(&path).map_err(|error| format!("Cannot open {}: {error}", path.display()))
+        });
+    }
+}
+
+fn listened_to(link: &Link) -> String {
+    let [a, b] = link.source().sides();
+    match link.listen() {
+        Listen::A => format!("{a} alone"),
+        Listen::B => format!("{b} alone"),
+        Listen::Side => "the difference between the takes".to_owned(),
+        other => format!("the takes in {}", other.label().to_lowercase()),
+    }
+}
+
+/// Returns which of the buttons was clicked.
+fn banner(ui: &mut Ui, room: &mut Rect, accent: Color32, text: &str, buttons: &[&str]) -> Option<usize> {
+    let mut rect = room.cut_bottom(HEIGHT);
+    room.cut_bottom(theme::GAP);
+    ui.painter().rect_filled(rect, theme::CARD_RADIUS, theme::SURFACE);
+    ui.painter().rect_filled(rect.cut_left(14.0).shrink2(vec2(5.5, 8.0)), 2, accent);
+    rect.cut_right(theme::GAP);
+
+    let mut row = widgets::from_right(ui, &buttons.concat(), rect);
+    let mut clicked = None;
+    for (index, label) in buttons.iter().enumerate().rev() {
+        clicked = row.button(*label).clicked().then_some(index).or(clicked);
+    }
+    rect.cut_right(row.min_rect().width() + theme::GAP);
+    widgets::line(&mut widgets::from_left(ui, text, rect), text, theme::BODY, theme::TEXT_STRONG);
+    clicked
+}

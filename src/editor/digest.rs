@@ -1,0 +1,52 @@
+//! Figures that take a pass over all the notes, worked out only when the notes or the selection
+//! change.
+
+use std::ops::Range;
+
+use super::gauge::Gauge;
+use super::scene::Scene;
+use crate::history::judgement::{Counts, Statistics};
+
+/// Odd, so that one bin is centred on zero.
+pub(super) const BINS: usize = 45;
+
+/// How one figure is distributed.
+pub(super) struct Distribution {
+    pub(super) statistics: Statistics,
+    /// Notes in equal steps across the gauge. The outermost bins also hold all beyond them.
+    pub(super) histogram: [u32; BINS],
+}
+
+/// The selected notes, or all of them.
+pub(super) struct Digest {
+    version: Option<u64>,
+    pub(super) selection_s: Option<Range<f64>>,
+    pub(super) counts: Counts,
+    /// In the order of [`Gauge::all`].
+    pub(super) distributions: [Distribution; 4],
+}
+
+impl Digest {
+    /// Brings `cache` up to date.
+    pub(super) fn cached<'a>(
+        cache: &'a mut Option<Self>,
+        scene: &Scene,
+        selection_s: Option<Range<f64>>,
+    ) -> &'a Self {
+        let version = scene.results.map(|results| results.version);
+        cache.take_if(|digest| digest.version != version || digest.selection_s != selection_s);
+        cache.get_or_insert_with(|| {
+            let notes = selection_s.as_ref().map_or(scene.notes(), |span| scene.notes_in(span));
+            let distributions = Gauge::all(scene).map(|gauge| {
+                let mut histogram = [0; BINS];
+                for value in notes.iter().filter_map(|note| gauge.value(note)) {
+                    let bin = (0.5 + 0.5 * value / gauge.reach) * BINS as f32;
+                    histogram[(bin as usize).min(BINS - 1)] += 1;
+                }
+                Distribution { statistics: Statistics::of(gauge.figure, notes), histogram }
+            });
+            let counts = scene.judge.count(notes.iter().copied());
+            Self { version, selection_s, counts, distributions }
+        })
+    }
+}

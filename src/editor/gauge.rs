@@ -1,0 +1,64 @@
+//! The scale that a figure is drawn on, shared by its meter and its lane in the timeline.
+
+use egui::Rangef;
+
+use super::plot::{Plot, Scale};
+use super::scene::Scene;
+use super::widgets::signed;
+use crate::compare::Note;
+use crate::history::judgement::{Figure, figure};
+
+/// The band takes the middle third of a scale, which leaves room to see how far out a slip is.
+const REACH_TOLERANCES: f32 = 3.0;
+/// Formants have no tolerance. This is about three times the thesis's typical difference.
+const FORMANT_REACH_CENTS: f32 = 400.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Gauge {
+    pub(super) figure: &'static Figure,
+    /// The values that are within tolerance, if the figure has one.
+    pub(super) band: Option<Rangef>,
+    /// The scale runs from minus this to plus this.
+    pub(super) reach: f32,
+    finds_fault: bool,
+}
+
+impl Gauge {
+    /// Timing, pitch, level and formants.
+    pub(super) fn all(scene: &Scene) -> [Self; 4] {
+        let (limit, finds_fault) = (scene.judge.tolerances, scene.finds_fault());
+        let judged = |figure, centre: f32, tolerance: f32| Self {
+            figure,
+            band: Some(Rangef::point(centre).expand(tolerance)),
+            reach: (REACH_TOLERANCES * tolerance).max(centre.abs() + 2.0 * tolerance),
+            finds_fault,
+        };
+        [
+            judged(&figure::TIMING, 0.0, limit.timing_ms),
+            judged(&figure::PITCH, 0.0, limit.pitch_cents),
+            judged(&figure::LEVEL, scene.judge.balance_db, limit.level_db),
+            Self { figure: &figure::FORMANT, band: None, reach: FORMANT_REACH_CENTS, finds_fault },
+        ]
+    }
+
+    pub(super) fn scale(&self) -> Scale {
+        Scale::around_zero(self.reach)
+    }
+
+    /// The note's figure, unless the takes play different notes.
+    pub(super) fn value(&self, note: &Note) -> Option<f32> {
+        self.figure.of(note).filter(|_| !note.different_note)
+    }
+
+    pub(super) fn is_fault(&self, value: f32) -> bool {
+        self.finds_fault && self.band.is_some_and(|band| !band.contains(value))
+    }
+
+    /// Labels the band's edges with `label`, or half the reach where there is no band.
+    pub(super) fn label_ticks(&self, plot: &Plot, label: fn(&Plot, f32, &str)) {
+        let edges = self.band.unwrap_or(Rangef::point(0.0).expand(0.5 * self.reach));
+        for value in [edges.min, edges.max] {
+            label(plot, value, &signed(Some(value), usize::from(edges.span() < 4.0)));
+        }
+    }
+}

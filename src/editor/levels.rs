@@ -1,0 +1,61 @@
+//! Each take's RMS, peak and crest.
+
+use egui::{Align2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
+
+use super::plot::{Plot, Scale};
+use super::scene::{SILENCE_DB, Scene};
+use super::theme;
+use super::widgets::{self, Cut, plain};
+
+pub(super) const HEIGHT: f32 = 76.0;
+const FLOOR_DB: f64 = -60.0;
+const FIGURE_WIDTH: f32 = 36.0;
+const NAME_WIDTH: f32 = 54.0;
+
+/// Returns whether the user asked to clear the peak holds.
+pub(super) fn show(ui: &Ui, rect: Rect, scene: &Scene, holds_db: [Option<f32>; 2]) -> bool {
+    let inside = widgets::card(ui, rect);
+    let painter = ui.painter();
+    let figures = |row: &mut Rect, texts: [String; 3], colour| {
+        for text in texts.into_iter().rev() {
+            let at = row.cut_right(FIGURE_WIDTH).right_center();
+            painter.text(at, Align2::RIGHT_CENTER, text, theme::SMALL, colour);
+        }
+    };
+    let [mut top, a, b] = widgets::rows(inside, 0.0);
+    figures(&mut top, ["RMS", "Peak", "Crest"].map(str::to_owned), theme::TEXT_WEAK);
+    widgets::heading(painter, top, "Levels", "");
+
+    for (take, mut row) in [a, b].into_iter().enumerate() {
+        let (now, colour) = (scene.live.snapshot.dynamics[take], theme::TAKES[take]);
+        let sounding = scene.is_live && now.rms_db > Some(SILENCE_DB);
+        let [rms_db, peak_db, crest_db] =
+            [now.rms_db, now.peak_db, now.crest_db].map(|db| db.filter(|_| sounding));
+        figures(&mut row, [rms_db, peak_db, crest_db].map(|db| plain(db, 1)), theme::TEXT);
+        let name = row.cut_left(NAME_WIDTH).left_center();
+        painter.text(name, Align2::LEFT_CENTER, scene.sides[take], theme::SMALL, colour);
+
+        let bar = Rect::from_x_y_ranges(row.x_range(), row.center().y - 4.0..=row.center().y + 4.0);
+        let plot = Plot::new(ui, bar, Scale::Linear(FLOOR_DB, 0.0), Scale::Linear(0.0, 1.0));
+        for (level_db, opacity) in [(peak_db, 0.35), (rms_db, 1.0)] {
+            if let Some(level_db) = level_db.filter(|db| f64::from(*db) > FLOOR_DB) {
+                let lit = Rect::from_min_max(bar.min, pos2(plot.x(level_db), bar.bottom()));
+                plot.painter.rect_filled(lit, 1, colour.gamma_multiply(opacity));
+            }
+        }
+        if let Some(hold_db) = holds_db[take] {
+            let colour = if hold_db >= 0.0 { theme::SEVERE } else { theme::TEXT };
+            let x = plot.x(hold_db).min(bar.right() - 1.0);
+            plot.painter.vline(x, bar.y_range(), Stroke::new(2.0, colour));
+        }
+    }
+
+    let response = ui.interact(inside, ui.scope_id().with("levels"), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, "Clear the peak holds"));
+    let [a, b] = holds_db.map(|db| plain(db, 1));
+    let tip = format!(
+        "RMS and peak in dBFS over 23 ms; crest is peak minus RMS.\n\
+         The marks hold the highest peaks ({a} and {b} dBFS): click to clear them."
+    );
+    response.on_hover_text(tip).clicked()
+}

@@ -1,0 +1,181 @@
+//! The four meters: timing, pitch, level and formants.
+
+use egui::{Align2, Color32, Painter, Rect, Stroke, Ui, pos2, vec2};
+
+use super::digest::{BINS, Digest, Distribution};
+use super::gauge::Gauge;
+use super::plot::{CAPTION, Plot, Scale};
+use super::scene::Scene;
+use super::theme;
+use super::widgets::{self, Cut, DASH, plain, signed, with_unit};
+use crate::history::frames::AbsoluteDifference;
+use crate::history::judgement::{REFERENCE_SOURCE, Reference, Typical};
+
+pub(super) const TITLE_HEIGHT: f32 = 16.0;
+pub(super) const READOUT_HEIGHT: f32 = 34.0;
+pub(super) const ROW_HEIGHT: f32 = 15.0;
+
+/// Our figure that is measured as the thesis measured its own.
+struct Comparison {
+    ours: Option<f32>,
+    thesis: Typical,
+    /// What both figures are the mean size of.
+    of: &'static str,
+}
+
+pub(super) fn show(ui: &Ui, rects: [Rect; 4], scene: &Scene, digest: &Digest) {
+    let meters = Gauge::all(scene).into_iter().zip(&digest.distributions).zip(comparisons(scene));
+    for (((gauge, distribution), comparison), rect) in meters.zip(rects) {
+        let mut rect = widgets::card(ui, rect);
+        let recent: Vec<f32> = (scene.live.snapshot.recent_notes.iter())
+            .filter(|_| scene.is_live && digest.selection_s.is_none())
+            .filter_map(|note| gauge.value(note))
+            .collect();
+        let (value, caption) = match (recent.last(), &digest.selection_s) {
+            (Some(&newest), _) => (Some(newest), "last note"),
+            (None, Some(_)) => (distribution.statistics.median, "selection"),
+            (None, None) if digest.counts.notes == 0 => (None, ""),
+            (None, None) => (distribution.statistics.median, "all notes"),
+        };
+        let top = rect.cut_top(TITLE_HEIGHT);
+        widgets::heading(ui.painter(), top, gauge.figure.label, caption);
+        headline(ui, rect.cut_top(READOUT_HEIGHT), &gauge, value, scene);
+        comparison.show(ui, rect.cut_bottom(ROW_HEIGHT), &gauge);
+        statistics(ui, rect.cut_bottom(2.0 * ROW_HEIGHT), &gauge, distribution);
+        rect.cut_bottom(CAPTION + 2.0);
+        scale(ui, rect, &gauge, distribution, &recent);
+    }
+}
+
+fn comparisons(scene: &Scene) -> [Comparison; 4] {
+    let thesis = Reference::for_profile(scene.settings.profile);
+    let report = scene.report();
+    let frames = report.map(|report| &report.frames);
+    let mean = |differences: &[AbsoluteDifference]| {
+        let sizes: Vec<f32> = differences.iter().filter_map(|each| each.mean_abs).collect();
+        (!sizes.is_empty()).then(|| sizes.iter().sum::<f32>() / sizes.len() as f32)
+    };
+    let [timing, ..] = Gauge::all(scene);
+    [
+        Comparison {
+            ours: report.and_then(|report| report.summary.get(timing.figure).mean_abs),
+            thesis: thesis.onset_ms,
+            of: "the gap between onsets",
+        },
+        Comparison {
+            ours: frames.and_then(|frames| mean(&frames.harmonic_cents)),
+            thesis: thesis.harmonic_cents,
+            of: "the interval between harmonics at the same instant",
+        },
+        Comparison {
+            ours: frames.and_then(|frames| frames.rms_db.mean_abs),
+            thesis: thesis.rms_db,
+            of: "the RMS difference at the same instant",
+        },
+        Comparison {
+            ours: frames.and_then(|frames| mean(&frames.formant_cents)),
+            thesis: thesis.formant_cents,
+            of: "the interval between formants at the same instant",
+        },
+    ]
+}
+
+impl Comparison {
+    fn show(&self, ui: &Ui, rect: Rect, gauge: &Gauge) {
+        let (decimals, unit) = (gauge.figure.decimals, gauge.figure.unit);
+        let [ours, mean, std] = [self.ours, Some(self.thesis.mean_abs), Some(self.thesis.std)]
+            .map(|value| plain(value, decimals));
+        let tip = format!(
+            "The mean size of {} over everything heard, beside the thesis's {mean} ± {std} {unit}.\n\
+             {REFERENCE_SOURCE}",
+            self.of
+        );
+        let value = format!("{ours}  (thesis {mean})");
+        widgets::reading(ui, rect, [gauge.figure.label, "Mean size"], &value, &tip);
+    }
+}
+
+fn headline(ui: &Ui, rect: Rect, gauge: &Gauge, value: Option<f32>, scene: &Scene) {
+    let figure = gauge.figure;
+    let number = signed(value, figure.decimals);
+    let word = value.and_then(|value| figure.word(value));
+    let colour = match value {
+        Some(value) if gauge.is_fault(value) => theme::FAULT,
+        Some(_) => theme::TEXT_STRONG,
+        None => theme::TEXT_WEAK,
+    };
+    let meaning = word.map(|word| format!("{} {word}", scene.sides[1]));
+    readout(ui.painter(), rect, &number, colour, figure.unit, meaning.as_deref().unwrap_or(""));
+    let reading = with_unit(number, figure.unit);
+    widgets::explain(ui, rect, &format!("{}:", figure.label), &reading, figure.explanation);
+}
+
+/// A large number, with its unit and its meaning stacked beside it.
+pub(super) fn readout(
+    painter: &Painter,
+    rect: Rect,
+    number: &str,
+    colour: Color32,
+    unit: &str,
+    meaning: &str,
+) {
+    let end = painter.text(rect.left_center(), Align2::LEFT_CENTER, number, theme::readout(), colour);
+    if number != DASH {
+        let beside = pos2(end.right() + 6.0, rect.center().y);
+        painter.text(beside, Align2::LEFT_BOTTOM, unit, theme::SMALL, theme::TEXT_WEAK);
+        painter.text(beside - vec2(0.0, 1.0), Align2::LEFT_TOP, meaning, theme::SMALL, theme::TEXT);
+    }
+}
+
+fn statistics(ui: &Ui, rect: Rect, gauge: &Gauge, distribution: &Distribution) {
+    let (figure, statistics) = (gauge.figure, distribution.statistics);
+    let [first, second] = widgets::rows(rect, 0.0);
+    let offset = with_unit(signed(statistics.median, figure.decimals), figure.unit);
+    let tip = "The median over the notes: one move of the whole take removes it.";
+    widgets::reading(ui, first, [figure.label, "Offset"], &offset, tip);
+
+    let sign = if statistics.std.is_some() { "±" } else { "" };
+    let spread = with_unit(format!("{sign}{}", plain(statistics.std, figure.decimals)), figure.unit);
+    let tip = "The standard deviation from note to note: only edits or a new take reduce it.";
+    widgets::reading(ui, second, [figure.label, "Spread"], &spread, tip);
+}
+
+/// The tolerance band, all the notes as a histogram, the offset, and recent notes fading.
+fn scale(ui: &Ui, rect: Rect, gauge: &Gauge, distribution: &Distribution, recent: &[f32]) {
+    let plot = Plot::new(ui, rect, gauge.scale(), Scale::Linear(0.0, 1.0));
+    gauge.band.inspect(|band| plot.column(*band, theme::TOLERANCE));
+    plot.vertical(0.0, theme::AXIS);
+    plot.label_below(0.0, "0");
+    gauge.label_ticks(&plot, |plot, value, text| plot.label_below(value, text));
+
+    let colour = |value, normal| if gauge.is_fault(value) { theme::FAULT } else { normal };
+    let tallest = distribution.histogram.iter().copied().max().unwrap_or(0).max(4) as f32;
+    let step = 2.0 * gauge.reach / BINS as f32;
+    for (bin, &count) in distribution.histogram.iter().enumerate().filter(|(_, count)| **count > 0) {
+        let from = step * bin as f32 - gauge.reach;
+        let height = (0.72 * rect.height() * count as f32 / tallest).max(2.0);
+        let bar = Rect::from_x_y_ranges(
+            plot.x(from)..=plot.x(from + step) - 1.0,
+            rect.bottom() - height..=rect.bottom(),
+        );
+        plot.painter.rect_filled(bar, 0, colour(from + 0.5 * step, theme::TEXT_WEAK).gamma_multiply(0.7));
+    }
+
+    let x = |value: f32| rect.x_range().shrink(3.0).clamp(plot.x(value));
+    for (age, &value) in recent.iter().rev().enumerate() {
+        let colour = colour(value, theme::TEXT_STRONG);
+        if age == 0 {
+            plot.painter.vline(x(value), rect.y_range(), Stroke::new(2.0, colour));
+        } else {
+            let faded = colour.gamma_multiply(0.85f32.powi(age as i32));
+            plot.painter.circle_filled(pos2(x(value), rect.top() + 5.0), 2.0, faded);
+        }
+    }
+    if let Some(offset) = distribution.statistics.median {
+        let at = pos2(x(offset), rect.top() - 2.0);
+        ui.painter().add(widgets::triangle(at, 3.5, false, theme::TEXT));
+    }
+    let tip = "Bars count the notes, the lighter band is the tolerance and the arrow is the offset. \
+               While playing, the line is the last note and the dots are those before it.";
+    widgets::explain(ui, rect, &format!("{} scale", gauge.figure.label), "", tip);
+}

@@ -1,0 +1,94 @@
+//! What one frame is drawn from.
+
+use std::ops::Range;
+
+use egui::Color32;
+
+use super::theme;
+use super::widgets::clock;
+use crate::compare::Note;
+use crate::history::judgement::{Fault, Judge, Sides};
+use crate::history::stereo::Relation;
+use crate::plugin::link::{Link, Live, Motion, Results};
+use crate::report::Report;
+use crate::settings::Settings;
+
+/// Below this, a take counts as silent on screen.
+pub(super) const SILENCE_DB: f32 = -80.0;
+/// With the transport stopped, the meters stay live through rests up to this long.
+const LONGEST_REST_S: f64 = 2.0;
+
+pub(super) struct Scene<'a> {
+    pub(super) live: &'a Live,
+    /// `None` until some audio has been recorded.
+    pub(super) results: Option<&'a Results>,
+    pub(super) settings: Settings,
+    pub(super) sides: Sides<'static>,
+    pub(super) judge: Judge,
+    /// Whether audio is coming in, so that the newest note matters more than the whole take.
+    pub(super) is_live: bool,
+}
+
+impl<'a> Scene<'a> {
+    pub(super) fn of(link: &'a Link) -> Self {
+        let results = link.results().map(|results| &**results);
+        let results = results.filter(|results| !results.envelopes.is_empty());
+        let settings = link.settings();
+        let unbalanced = Judge { tolerances: settings.tolerances, balance_db: 0.0 };
+
+        let newest_s = link.frames().back().map_or(0.0, |pair| pair.time_s);
+        let heard = (link.frames().iter().rev())
+            .take_while(|pair| newest_s - pair.time_s < LONGEST_REST_S)
+            .any(|pair| pair.takes.iter().any(|take| take.dynamics.rms_db > Some(SILENCE_DB)));
+        Self {
+            live: link.live(),
+            results,
+            settings,
+            sides: link.source().sides(),
+            judge: results.map_or(unbalanced, |results| results.report.verdict.judge()),
+            is_live: heard || link.live().transport == Motion::Playing,
+        }
+    }
+
+    pub(super) fn report(&self) -> Option<&'a Report> {
+        self.results.map(|results| &results.report)
+    }
+
+    /// In time order.
+    pub(super) fn notes(&self) -> &'a [Note] {
+        self.report().map_or(&[], |report| &report.notes)
+    }
+
+    pub(super) fn notes_in(&self, span_s: &Range<f64>) -> &'a [Note] {
+        let notes = self.notes();
+        let from = notes.partition_point(|note| note.time_s() < span_s.start);
+        let count = notes[from..].partition_point(|note| note.time_s() < span_s.end);
+        &notes[from..from + count]
+    }
+
+    /// Whether differences are faults. Between a copy or unrelated parts they are only figures.
+    pub(super) fn finds_fault(&self) -> bool {
+        self.report().is_none_or(|report| {
+            matches!(report.stereo.relation, Relation::Double | Relation::Silent)
+        })
+    }
+
+    /// Bar and beat where the host gave a tempo, else minutes and seconds.
+    pub(super) fn place(&self, time_s: f64) -> String {
+        /// A note this far ahead of a beat is played on that beat.
+        const EARLY_S: f64 = 0.04;
+        match self.results.and_then(|results| results.tempo.position(time_s + EARLY_S)) {
+            Some(position) => format!("{}.{}", position.bar, position.beat.floor()),
+            None => clock(time_s, 1),
+        }
+    }
+}
+
+pub(super) fn fault_colour(fault: Fault) -> Color32 {
+    if is_severe(fault) { theme::SEVERE } else { theme::FAULT }
+}
+
+/// Whether the note needs playing again, not just an edit.
+pub(super) fn is_severe(fault: Fault) -> bool {
+    matches!(fault, Fault::Missing | Fault::DifferentNote)
+}

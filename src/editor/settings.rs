@@ -1,0 +1,173 @@
+//! The settings, which take the place of the views so that the verdict stays in sight.
+
+use std::ops::RangeInclusive;
+
+use egui::{Align, Button, Layout, Rect, ScrollArea, Slider, SliderClamping, Ui, vec2};
+
+use super::folder::FolderChooser;
+use super::theme;
+use super::widgets::{self, Cut, plain, with_unit};
+use crate::choice::Choice;
+use crate::plugin::link::Link;
+use crate::settings::{Settings, Tolerances};
+use crate::take::frames::FrameSettings;
+
+const NAME_WIDTH: f32 = 104.0;
+const VALUE_WIDTH: f32 = 56.0;
+
+#[derive(Default)]
+pub(super) struct SettingsPanel {
+    /// The settings while a slider is held. Most changes restart the analysis, so they are sent
+    /// once, when it is let go.
+    draft: Option<Settings>,
+    bench_open: bool,
+    folder: FolderChooser,
+}
+
+impl SettingsPanel {
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, link: &mut Link) {
+        let mut rect = widgets::card(ui, rect);
+        let current = link.settings();
+        let mut edited = self.draft.take().unwrap_or(current);
+
+        let top = rect.cut_top(theme::CONTROL_HEIGHT);
+        let mut tabs = widgets::from_left(ui, "settings tabs", top);
+        tabs.selectable_value(&mut self.bench_open, false, "General");
+        tabs.selectable_value(&mut self.bench_open, true, "Advanced");
+        let mut corner = widgets::from_right(ui, "defaults", top);
+        let defaults = Settings::for_profile(current.profile);
+        if corner.add_enabled(edited != defaults, Button::new("Restore defaults")).clicked() {
+            edited = defaults;
+        }
+        corner.weak("Tolerances apply at once. Analysis settings apply to what you play next.");
+
+        rect.cut_top(theme::GAP);
+        ScrollArea::vertical().auto_shrink(false).show(&mut widgets::stack(ui, "settings", rect), |ui| {
+            ui.spacing_mut().item_spacing = vec2(3.0 * theme::GAP, 6.0);
+            ui.columns_const(|[first, second, third]| {
+                if self.bench_open {
+                    bench([first, second, third], &mut edited);
+                } else {
+                    tolerances(first, &mut edited.tolerances);
+                    detection(second, &mut edited);
+                    self.export(third, link);
+                }
+            });
+        });
+
+        if ui.input(|input| input.pointer.any_down()) && edited != current {
+            self.draft = Some(edited);
+            edited = Settings { tolerances: edited.tolerances, ..current };
+        }
+        if edited != current {
+            link.set_settings(edited);
+        }
+        if let Some(folder) = self.folder.show(ui.ctx()) {
+            link.set_export_folder(folder);
+        }
+    }
+
+    fn export(&mut self, ui: &mut Ui, link: &mut Link) {
+        ui.heading("Export");
+        let mut automatic = link.auto_export();
+        let tip = "Write the HTML and JSON reports whenever the transport stops.";
+        if ui.checkbox(&mut automatic, "Auto Export").on_hover_text(tip).changed() {
+            link.set_auto_export(automatic);
+        }
+        let folder = link.export_folder();
+        widgets::line(ui, folder.display().to_string(), theme::BODY, theme::TEXT_WEAK);
+        let choose = ui.horizontal(|ui| {
+            ui.add_enabled(!link.export_folder_is_fixed(), Button::new("Choose folder…"))
+                .on_disabled_hover_text("The environment variable DOPPIA_REPORT_DIR sets the folder.")
+        });
+        if choose.inner.clicked() {
+            self.folder.open(folder);
+        }
+    }
+}
+
+fn tolerances(ui: &mut Ui, limit: &mut Tolerances) {
+    ui.heading("Tolerances");
+    let tip = "How far apart two onsets may be and still count as within.";
+    slider(ui, "Timing", &mut limit.timing_ms, Tolerances::TIMING_MS, (1.0, "ms"), tip);
+    let tip = "How far apart two notes may end.";
+    slider(ui, "Release", &mut limit.release_ms, Tolerances::RELEASE_MS, (5.0, "ms"), tip);
+    let tip = "How far apart two pitches may be.";
+    slider(ui, "Pitch", &mut limit.pitch_cents, Tolerances::PITCH_CENTS, (1.0, "cents"), tip);
+    let tip = "How far apart two levels may be, once the overall balance is removed.";
+    slider(ui, "Level", &mut limit.level_db, Tolerances::LEVEL_DB, (0.5, "dB"), tip);
+}
+
+fn detection(ui: &mut Ui, settings: &mut Settings) {
+    ui.heading("Finding notes");
+    let (value, range) = (&mut settings.onset_sensitivity, Settings::ONSET_SENSITIVITY);
+    let tip = "Raise it if soft notes are missed; lower it if noises count as notes.";
+    slider(ui, "Onset sensitivity", value, range, (0.05, ""), tip);
+    let (value, range) = (&mut settings.pairing_window_ms, Settings::PAIRING_WINDOW_MS);
+    slider(ui, "Pairing window", value, range, (5.0, "ms"), "Notes further apart never pair.");
+    let (value, range) = (&mut settings.frames.partial_threshold_db, FrameSettings::PARTIAL_THRESHOLD_DB);
+    let tip = "Added to the window's side-lobe level: raise it to keep only the stronger partials.";
+    slider(ui, "Partial threshold", value, range, (1.0, "dB"), tip);
+}
+
+fn bench([first, second, third]: [&mut Ui; 3], settings: &mut Settings) {
+    let frames = &mut settings.frames;
+    first.heading("Frames");
+    let tip = "Trades how narrow a partial looks against how much it leaks.";
+    choice(first, "Window shape", &mut frames.window_shape, tip);
+    let tip = "Longer windows tell low partials apart; shorter ones follow fast notes.";
+    choice(first, "Window size", &mut frames.window_size, tip);
+    choice(first, "Overlap", &mut frames.overlap, "More overlap gives more frames, for more CPU.");
+
+    second.heading("Methods");
+    choice(second, "Onsets", &mut settings.onset_function, "The curve whose peaks mark new notes.");
+    choice(second, "Frequency", &mut frames.frequency_method, "How a partial's frequency is refined.");
+    choice(second, "Fundamental", &mut frames.pitch_method, "How a single note's pitch is found.");
+
+    third.heading("Pictures");
+    choice(third, "Envelope", &mut frames.envelope_method, "How the spectral envelope is drawn.");
+    let tip = "Constant-Q gives every octave the same detail.";
+    choice(third, "Spectrogram", &mut frames.spectrogram, tip);
+}
+
+fn row(ui: &mut Ui, name: &str, tip: &str, control: impl FnOnce(&mut Ui)) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing = vec2(4.0, 2.0);
+        let size = vec2(NAME_WIDTH, theme::CONTROL_HEIGHT);
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_size(size);
+            ui.label(name).on_hover_text(tip);
+        });
+        control(ui);
+    });
+}
+
+fn choice<C: Choice>(ui: &mut Ui, name: &str, value: &mut C, tip: &str) {
+    row(ui, name, tip, |ui| {
+        ui.spacing_mut().combo_width = ui.available_width();
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+        *value = widgets::menu(ui, name, "", *value, tip).unwrap_or(*value);
+    });
+}
+
+fn slider(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut f32,
+    range: RangeInclusive<f32>,
+    (step, unit): (f32, &str),
+    tip: &str,
+) {
+    row(ui, name, tip, |ui| {
+        ui.spacing_mut().slider_width = ui.available_width() - VALUE_WIDTH;
+        ui.spacing_mut().interact_size.y = 18.0;
+        let (mut dragged, wide) = (*value, *range.start() > 0.0);
+        let slider = Slider::new(&mut dragged, range.clone()).show_value(false).logarithmic(wide);
+        let slider = slider.smart_aim(false).clamping(SliderClamping::Edits);
+        if ui.add(slider).accessible_name(name).on_hover_text(tip).changed() {
+            *value = crate::settings::clamp((dragged / step).round() * step, range);
+        }
+        let decimals = (-step.log10()).ceil().max(0.0) as usize;
+        widgets::line(ui, with_unit(plain(Some(*value), decimals), unit), theme::BODY, theme::TEXT_STRONG);
+    });
+}

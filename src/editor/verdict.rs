@@ -1,0 +1,111 @@
+//! The first thing read: is it tight, and what to do about it.
+
+use egui::{Align2, Popup, Rect, RichText, Ui, vec2};
+
+use super::plot::{Plot, Scale};
+use super::scene::Scene;
+use super::theme;
+use super::widgets::{self, Cut};
+use crate::choice::Choice;
+use crate::history::judgement::{Grade, Verdict, counted, percent};
+use crate::history::stereo::Relation;
+
+pub(super) const HEIGHT: f32 = 68.0;
+const GRADE_TIP: &str = "A note is within when both takes play it inside every tolerance. Tight is \
+    90 % of notes or more, natural 70 % or more, and loose anything less.";
+
+/// The advice starts at `divide_x`, so that it lines up with a meter below.
+pub(super) fn show(ui: &mut Ui, rect: Rect, divide_x: f32, scene: &Scene) {
+    let mut rect = widgets::card(ui, rect);
+    let left = rect.cut_left(divide_x - rect.left());
+    let graded = scene.report().and_then(|report| Some((&report.verdict, report.verdict.grade?)));
+    match graded.filter(|_| !scene.live.sidechain_missing) {
+        Some((verdict, grade)) => {
+            share(ui, left.with_max_x(left.right() - 3.0 * theme::PADDING), verdict, grade);
+            advice(ui, rect, verdict);
+        }
+        None => {
+            let (state, next) = ungraded(scene);
+            widgets::line(&mut widgets::from_left(ui, "state", left), state, theme::readout(), theme::TEXT);
+            let text = RichText::new(next).font(theme::LEAD).color(theme::TEXT_STRONG);
+            widgets::from_left(ui, "explanation", rect).add(egui::Label::new(text).wrap());
+        }
+    }
+}
+
+/// Why there is no grade, and what to do next.
+fn ungraded(scene: &Scene) -> (&'static str, String) {
+    let [a, b] = scene.sides;
+    if scene.live.sidechain_missing {
+        let next = "Send the second take to Doppia's sidechain input in your host, or set the \
+                    source to Left/Right if the takes are panned on this track.";
+        return ("No sidechain", next.to_owned());
+    }
+    let Some(report) = scene.report() else {
+        return if scene.is_live {
+            ("Monitoring", "The meters are live. Start playback to keep notes and get a grade.".into())
+        } else {
+            ("Ready", format!("Play the song with one take on {a} and its double on {b}."))
+        };
+    };
+    let state = match report.stereo.relation {
+        Relation::Double => "No grade yet",
+        Relation::Copy => "A copy, not a double",
+        other => other.label(),
+    };
+    (state, report.verdict.explanation.clone().unwrap_or_default())
+}
+
+fn share(ui: &mut Ui, mut rect: Rect, verdict: &Verdict, grade: Grade) {
+    let colour = if grade == Grade::Loose { theme::FAULT } else { theme::TEXT_STRONG };
+    let share = verdict.share_within.unwrap_or_default();
+    let count = format!("{} of {} within", percent(share), counted(verdict.counts.notes, "note"));
+    widgets::explain(ui, rect, grade.label(), &count, GRADE_TIP);
+
+    let painter = ui.painter();
+    let word = grade.label().to_uppercase();
+    let word = painter.text(rect.left_center(), Align2::LEFT_CENTER, word, theme::readout(), colour);
+    rect.cut_left(word.width() + 14.0);
+    let middle = rect.left_center();
+    painter.text(middle + vec2(0.0, 1.0), Align2::LEFT_BOTTOM, count, theme::BODY, theme::TEXT);
+
+    let bar = Rect::from_min_size(middle + vec2(0.0, 6.0), vec2(rect.width(), 6.0));
+    let plot = Plot::new(ui, bar, Scale::Linear(0.0, 1.0), Scale::Linear(0.0, 1.0));
+    plot.painter.rect_filled(bar, 3, theme::HOVERED);
+    plot.painter.rect_filled(bar.with_max_x(plot.x(share)), 3, colour);
+    for threshold in Grade::THRESHOLDS {
+        plot.painter.vline(plot.x(threshold), bar.y_range(), (2.0, theme::SURFACE));
+    }
+}
+
+fn advice(ui: &mut Ui, mut rect: Rect, verdict: &Verdict) {
+    if verdict.advice.len() > 2 {
+        let mut corner = widgets::from_right(ui, "more advice", rect);
+        let more = corner.button(format!("{} more", verdict.advice.len() - 2));
+        rect.cut_right(more.rect.width() + theme::GAP);
+        Popup::menu(&more).width(460.0).show(|ui| {
+            ui.spacing_mut().item_spacing.y = theme::GAP;
+            for advice in &verdict.advice {
+                ui.add(egui::Label::new(&advice.text).wrap());
+            }
+        });
+    }
+    let mut texts = verdict.advice.iter().map(|advice| advice.text.as_str());
+    let first = texts.next().unwrap_or("Nothing to fix: the differences that are left make it wide.");
+    let fits = |font| {
+        ui.painter().layout_no_wrap(first.to_owned(), font, theme::TEXT).size().x <= rect.width()
+    };
+    let font = if fits(theme::LEAD) { theme::LEAD } else { theme::BODY };
+    match texts.next().filter(|_| fits(theme::BODY)) {
+        Some(second) => {
+            let [above, below] = widgets::rows(rect.shrink2(vec2(0.0, 3.0)), 0.0);
+            widgets::line(&mut widgets::from_left(ui, "advice", above), first, font, theme::TEXT_STRONG);
+            let mut below = widgets::from_left(ui, "next advice", below);
+            widgets::line(&mut below, second, theme::BODY, theme::TEXT_WEAK);
+        }
+        None => {
+            let text = RichText::new(first).font(theme::LEAD).color(theme::TEXT_STRONG);
+            widgets::from_left(ui, "advice", rect).add(egui::Label::new(text).wrap());
+        }
+    }
+}

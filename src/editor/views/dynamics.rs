@@ -1,0 +1,118 @@
+//! RMS, peak and crest: both takes on the left, and their difference on the right.
+
+use egui::{Rect, Stroke, Ui};
+
+use super::recent::Recent;
+use crate::editor::plot::{CAPTION, GUTTER, Plot, Scale};
+use crate::editor::scene::{SILENCE_DB, Scene};
+use crate::editor::theme;
+use crate::editor::widgets::{self, Cut, plain};
+use crate::history::frames::{AbsoluteDifference, FrameStatistics};
+use crate::history::judgement::{REFERENCE_SOURCE, Reference, Typical};
+use crate::take::frames::{Dynamics, Frame};
+
+const LEVEL_RANGE_DB: f32 = 42.0;
+/// The top of the level scale moves in steps this large, so that it mostly stands still.
+const HEADROOM_STEP_DB: f32 = 6.0;
+const LARGEST_CREST_DB: f64 = 24.0;
+const DIFFERENCE_REACH_DB: f32 = 15.0;
+
+struct Measure {
+    name: &'static str,
+    unit: &'static str,
+    explanation: &'static str,
+    read: fn(&Dynamics) -> Option<f32>,
+    overall: fn(&FrameStatistics) -> AbsoluteDifference,
+    thesis: fn(&Reference) -> Option<Typical>,
+}
+
+const MEASURES: [Measure; 3] = [
+    Measure {
+        name: "RMS",
+        unit: "dBFS",
+        explanation: "The average level over 23 ms.",
+        read: |dynamics| dynamics.rms_db,
+        overall: |frames| frames.rms_db,
+        thesis: |reference| Some(reference.rms_db),
+    },
+    Measure {
+        name: "Peak",
+        unit: "dBFS",
+        explanation: "The largest sample in 23 ms.",
+        read: |dynamics| dynamics.peak_db,
+        overall: |frames| frames.peak_db,
+        thesis: |reference| Some(reference.peak_db),
+    },
+    Measure {
+        name: "Crest",
+        unit: "dB",
+        explanation: "Peak minus RMS: high on a sharp attack, low on a compressed sustain.",
+        read: |dynamics| dynamics.crest_db,
+        overall: |frames| frames.crest_db,
+        thesis: |_| None,
+    },
+];
+
+pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
+    rect.cut_bottom(CAPTION - 4.0);
+    let peaks_db = recent.frames().flat_map(|pair| &pair.takes).filter_map(|take| take.dynamics.peak_db);
+    let top_db = (peaks_db.fold(SILENCE_DB, f32::max) / HEADROOM_STEP_DB).ceil() * HEADROOM_STEP_DB;
+    let levels = Scale::Linear((top_db - LEVEL_RANGE_DB).into(), (top_db + 1.0).into());
+    let scales = [levels, levels, Scale::Linear(0.0, LARGEST_CREST_DB)];
+
+    let rows: [Rect; 3] = widgets::rows(rect, 2.0);
+    for (index, measure) in MEASURES.iter().enumerate() {
+        let mut left = rows[index];
+        let right = left.cut_right(0.42 * left.width());
+        let labelled = index + 1 == MEASURES.len();
+        measure.both(ui, left, scales[index], recent, scene, labelled);
+        measure.difference(ui, right, recent, scene, labelled);
+    }
+}
+
+impl Measure {
+    fn of(&self, take: &Frame) -> Option<f32> {
+        (self.read)(&take.dynamics).filter(|_| take.dynamics.rms_db > Some(SILENCE_DB))
+    }
+
+    fn both(&self, ui: &Ui, mut rect: Rect, y: Scale, recent: &Recent, scene: &Scene, labelled: bool) {
+        rect.cut_left(GUTTER);
+        let top = rect.cut_top(CAPTION);
+        let plot = Plot::new(ui, rect, recent.time_scale(), y);
+        plot.level_grid();
+        recent.time_grid(&plot, labelled);
+        // A is drawn last, so that it lies over B.
+        let [b, a] = [1, 0].map(|take| {
+            let points = recent.frames().map(|pair| (pair.time_s, self.of(&pair.takes[take])));
+            plot.curve(points.clone(), Stroke::new(1.3, theme::TAKES[take]));
+            let now = plain(points.last().and_then(|point| point.1), 1);
+            (format!("{} {now}", scene.sides[take]), theme::TAKES[take])
+        });
+        widgets::caption(ui, top, &format!("{}, {}", self.name, self.unit), &[a, b], self.explanation);
+    }
+
+    fn difference(&self, ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene, labelled: bool) {
+        rect.cut_left(GUTTER + theme::GAP);
+        let top = rect.cut_top(CAPTION);
+        let plot = Plot::new(ui, rect, recent.time_scale(), Scale::around_zero(DIFFERENCE_REACH_DB));
+        plot.level_grid();
+        recent.time_grid(&plot, labelled);
+        let points = recent.frames().map(|pair| {
+            let [a, b] = pair.takes.each_ref().map(|take| self.of(take));
+            (pair.time_s, a.zip(b).map(|(a, b)| b - a))
+        });
+        plot.area(points.clone(), 0.0, theme::TAKES.map(|colour| colour.gamma_multiply(0.55)));
+        plot.curve(points.clone(), Stroke::new(1.0, theme::TEXT_WEAK));
+
+        let ours = scene.report().and_then(|report| (self.overall)(&report.frames).mean_abs);
+        let mut sizes = format!("mean size {}", plain(ours, 1));
+        let [a, b] = scene.sides;
+        let mut tip = format!("{b} minus {a} at the same instant, in the colour of the higher take.");
+        if let Some(thesis) = (self.thesis)(&Reference::for_profile(scene.settings.profile)) {
+            sizes += &format!(" (thesis {:.1})", thesis.mean_abs);
+            tip += &format!("\nThe thesis: {:.1} ± {:.1} dB. {REFERENCE_SOURCE}", thesis.mean_abs, thesis.std);
+        }
+        let title = format!("{} difference", self.name);
+        widgets::caption(ui, top, &title, &[(sizes, theme::TEXT_WEAK)], &tip);
+    }
+}

@@ -1,0 +1,61 @@
+//! The figures of the note under the pointer.
+
+use egui::{Grid, RichText, Ui};
+
+use crate::compare::Note;
+use crate::editor::scene::{Scene, fault_colour};
+use crate::editor::theme;
+use crate::editor::widgets::{clock, plain, signed, with_unit};
+use crate::history::judgement::{FIGURES, Figure, figure, further_from_grid};
+
+/// A figure with less confidence than this is marked as unsure.
+const SURE: f32 = 0.5;
+
+pub(super) fn show(ui: &mut Ui, note: &Note, scene: &Scene) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    ui.spacing_mut().interact_size.y = 0.0;
+    let time = clock(note.time_s(), 3);
+    let title = if note.grid.is_some() { format!("Bar {}   {time}", scene.place(note.time_s())) } else { time };
+    ui.label(RichText::new(title).font(theme::title()).color(theme::TEXT_STRONG));
+
+    if scene.finds_fault() {
+        for slip in scene.judge.slips(note) {
+            ui.colored_label(fault_colour(slip.fault), slip.describe(scene.sides));
+        }
+        if scene.judge.is_within(note) {
+            ui.label("Within tolerance");
+        }
+    }
+    if let Some((grid, take)) = note.grid.zip(further_from_grid(note)) {
+        let [a_ms, b_ms] = [grid.a_ms, grid.b_ms].map(|ms| signed(ms, 0));
+        let [a, b] = scene.sides;
+        ui.label(format!("{} is further from the grid", scene.sides[take]));
+        ui.small(format!("{a} {a_ms} ms, {b} {b_ms} ms"));
+    }
+
+    Grid::new("figures").spacing([10.0, 1.0]).show(ui, |ui| {
+        for figure in FIGURES {
+            let Some(value) = figure.of(note) else { continue };
+            let number = if figure.words.is_some() { signed } else { plain };
+            let unsure = confidence(figure, note).is_some_and(|confidence| confidence < SURE);
+            ui.label(RichText::new(figure.label).small().weak());
+            ui.small(with_unit(number(Some(value), figure.decimals), figure.unit));
+            let word = figure.word(value).unwrap_or_default();
+            ui.label(RichText::new(if unsure { format!("{word} (unsure)") } else { word.to_owned() }).small().weak());
+            ui.end_row();
+        }
+    });
+}
+
+fn confidence(of: &Figure, note: &Note) -> Option<f32> {
+    let sure = &note.confidence;
+    let rated = [
+        (figure::TIMING, sure.timing),
+        (figure::RELEASE, sure.release),
+        (figure::SIBILANT, sure.sibilant),
+        (figure::PITCH, sure.pitch),
+        (figure::LEVEL, sure.level),
+        (figure::FORMANT, sure.formant),
+    ];
+    rated.into_iter().find(|(figure, _)| figure.id == of.id)?.1
+}

@@ -1,0 +1,56 @@
+//! The timeline's ruler: bars and beats where the host gave a tempo, else minutes and seconds.
+
+use std::ops::Range;
+
+use super::viewport::length;
+use crate::editor::plot::{multiples, round_step};
+use crate::editor::widgets::clock;
+use crate::plugin::link::Results;
+
+/// The room that a label needs.
+const LABEL_ROOM: f64 = 56.0;
+/// Closer lines than this read as a tint.
+const LINE_ROOM: f64 = 12.0;
+/// Six hours at 240 beats a minute.
+const MOST_BEATS: usize = 86_400;
+
+pub(super) struct Tick {
+    pub(super) time_s: f64,
+    pub(super) label: Option<String>,
+}
+
+pub(super) fn ticks(results: &Results, span_s: &Range<f64>, width: f32) -> Vec<Tick> {
+    let per_point_s = length(span_s) / f64::from(width);
+    let beats: Vec<_> = results.tempo.beats(span_s.clone()).take(MOST_BEATS).collect();
+    if beats.len() < 2 {
+        return clock_ticks(span_s, LABEL_ROOM * per_point_s);
+    }
+    let bars = beats.iter().filter(|beat| beat.beat == 1).count().max(1);
+    let (beat_room, bar_room) = (f64::from(width) / beats.len() as f64, f64::from(width) / bars as f64);
+    let bars_per_label = ((LABEL_ROOM / bar_room).ceil() as u32).next_power_of_two() as i32;
+    (beats.iter())
+        .filter_map(|beat| {
+            let is_bar = beat.beat == 1;
+            let label = if is_bar && (beat.bar - 1).rem_euclid(bars_per_label) == 0 {
+                Some(beat.bar.to_string())
+            } else {
+                (beat_room >= LABEL_ROOM).then(|| format!("{}.{}", beat.bar, beat.beat))
+            };
+            let room = if is_bar { bar_room } else { beat_room };
+            (label.is_some() || room >= LINE_ROOM).then_some(Tick { time_s: beat.time_s, label })
+        })
+        .collect()
+}
+
+fn clock_ticks(span_s: &Range<f64>, least_step_s: f64) -> Vec<Tick> {
+    let step_s = match least_step_s {
+        ..10.0 => round_step(least_step_s),
+        ..15.0 => 15.0,
+        ..30.0 => 30.0,
+        _ => 60.0 * round_step(least_step_s / 60.0).max(1.0),
+    };
+    let decimals = (-step_s.log10()).ceil().max(0.0) as usize;
+    multiples(step_s, span_s.start, span_s.end)
+        .map(|time_s| Tick { time_s, label: Some(clock(time_s, decimals)) })
+        .collect()
+}

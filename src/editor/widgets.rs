@@ -1,0 +1,243 @@
+//! The small pieces that every panel is built from.
+
+use egui::{
+    Align, Align2, Button, Color32, ComboBox, FontId, Label, Layout, Painter, Pos2, Rect, Response,
+    RichText, Role, Sense, Shape, Stroke, Ui, UiBuilder, WidgetInfo, pos2, vec2,
+};
+
+use super::theme;
+use crate::choice::Choice;
+
+/// Stands for a figure that could not be measured.
+pub(super) const DASH: &str = "–";
+
+/// Takes strips off a rectangle, leaving the rest.
+pub(super) trait Cut {
+    fn cut_top(&mut self, height: f32) -> Rect;
+    fn cut_bottom(&mut self, height: f32) -> Rect;
+    fn cut_left(&mut self, width: f32) -> Rect;
+    fn cut_right(&mut self, width: f32) -> Rect;
+}
+
+impl Cut for Rect {
+    fn cut_top(&mut self, height: f32) -> Rect {
+        let strip;
+        (strip, *self) = self.split_top_bottom_at_y((self.top() + height.round()).min(self.bottom()));
+        strip
+    }
+
+    fn cut_bottom(&mut self, height: f32) -> Rect {
+        let strip;
+        (*self, strip) = self.split_top_bottom_at_y((self.bottom() - height.round()).max(self.top()));
+        strip
+    }
+
+    fn cut_left(&mut self, width: f32) -> Rect {
+        let strip;
+        (strip, *self) = self.split_left_right_at_x((self.left() + width.round()).min(self.right()));
+        strip
+    }
+
+    fn cut_right(&mut self, width: f32) -> Rect {
+        let strip;
+        (*self, strip) = self.split_left_right_at_x((self.right() - width.round()).max(self.left()));
+        strip
+    }
+}
+
+/// `rect` as equal columns.
+pub(super) fn columns<const N: usize>(mut rect: Rect, gap: f32) -> [Rect; N] {
+    std::array::from_fn(|index| {
+        let left = (N - index) as f32;
+        let column = rect.cut_left((rect.width() - gap * (left - 1.0)) / left);
+        rect.cut_left(gap);
+        column
+    })
+}
+
+/// `rect` as equal rows.
+pub(super) fn rows<const N: usize>(mut rect: Rect, gap: f32) -> [Rect; N] {
+    std::array::from_fn(|index| {
+        let left = (N - index) as f32;
+        let row = rect.cut_top((rect.height() - gap * (left - 1.0)) / left);
+        rect.cut_top(gap);
+        row
+    })
+}
+
+/// Paints a card and returns the room inside it.
+pub(super) fn card(ui: &Ui, rect: Rect) -> Rect {
+    ui.painter().rect_filled(rect, theme::CARD_RADIUS, theme::SURFACE);
+    rect.shrink(theme::PADDING)
+}
+
+fn child(ui: &mut Ui, name: &str, rect: Rect, layout: Layout) -> Ui {
+    let id = ui.scope_id().with(name);
+    let mut child = ui.new_child(UiBuilder::new().id(id).max_rect(rect).layout(layout));
+    child.shrink_clip_rect(rect.expand(2.0));
+    child
+}
+
+/// Lays widgets out downwards in `rect`. `name` is unique within `ui`.
+pub(super) fn stack(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
+    child(ui, name, rect, Layout::top_down(Align::Min))
+}
+
+/// Lays widgets out from the left of `rect`.
+pub(super) fn from_left(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
+    child(ui, name, rect, Layout::left_to_right(Align::Center))
+}
+
+/// Lays widgets out from the right of `rect`.
+pub(super) fn from_right(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
+    child(ui, name, rect, Layout::right_to_left(Align::Center))
+}
+
+/// One line of text, cut short with the rest in a tooltip where it does not fit.
+pub(super) fn line(ui: &mut Ui, text: impl Into<String>, font: FontId, colour: Color32) -> Response {
+    ui.add(Label::new(RichText::new(text).font(font).color(colour)).truncate())
+}
+
+/// Gives painted figures a tooltip, and a name for screen readers.
+pub(super) fn explain(ui: &Ui, rect: Rect, name: &str, reading: &str, explanation: &str) {
+    let response = ui.interact(rect, ui.scope_id().with(name), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{name} {reading}")));
+    response.on_hover_text(explanation);
+}
+
+/// A name on the left and its figure on the right, with a tooltip. `owner` tells apart the same
+/// name in two cards.
+pub(super) fn reading(ui: &Ui, rect: Rect, [owner, name]: [&str; 2], value: &str, tip: &str) {
+    let painter = ui.painter();
+    painter.text(rect.left_center(), Align2::LEFT_CENTER, name, theme::SMALL, theme::TEXT_WEAK);
+    painter.text(rect.right_center(), Align2::RIGHT_CENTER, value, theme::SMALL, theme::TEXT);
+    explain(ui, rect, &format!("{owner}: {name}"), value, tip);
+}
+
+/// A card's title, with a caption on the right.
+pub(super) fn heading(painter: &Painter, rect: Rect, title: &str, caption: &str) {
+    painter.text(rect.left_center(), Align2::LEFT_CENTER, title, theme::title(), theme::TEXT);
+    painter.text(rect.right_center(), Align2::RIGHT_CENTER, caption, theme::SMALL, theme::TEXT_WEAK);
+}
+
+/// An empty state: what is missing, and what to do next.
+pub(super) fn empty(ui: &mut Ui, rect: Rect, title: &str, next: &str) {
+    const WIDEST: f32 = 400.0;
+    let width = rect.width().min(WIDEST);
+    let height = ui.painter().layout(next.to_owned(), theme::BODY, theme::TEXT, width).size().y;
+    let middle = Rect::from_center_size(rect.center(), vec2(width, height + 28.0));
+    let mut ui = child(ui, title, middle, Layout::top_down(Align::Center));
+    ui.label(RichText::new(title).font(theme::LEAD).color(theme::TEXT));
+    ui.weak(next);
+}
+
+/// A menu of a [`Choice`]'s options that reads "`prefix`Option". Returns the one newly picked.
+pub(super) fn menu<C: Choice>(
+    ui: &mut Ui,
+    name: &str,
+    prefix: &str,
+    current: C,
+    tip: &str,
+) -> Option<C> {
+    let mut picked = current;
+    ComboBox::from_id_salt(name)
+        .selected_text(format!("{prefix}{}", current.label()))
+        .height(f32::INFINITY)
+        .icon(|ui, rect, visuals, _| {
+            let corners = [vec2(-3.5, -1.5), vec2(0.0, 2.0), vec2(3.5, -1.5)];
+            let stroke = Stroke::new(1.3, visuals.fg_stroke.color);
+            ui.painter().line(corners.map(|corner| rect.center() + corner).to_vec(), stroke);
+        })
+        .show_ui(ui, |ui| {
+            for &option in C::ALL {
+                ui.selectable_value(&mut picked, option, option.label());
+            }
+        })
+        .response
+        .accessible_name(name)
+        .on_hover_text(tip);
+    (picked != current).then_some(picked)
+}
+
+/// A button that stays lit while `on`. Returns whether it was clicked.
+pub(super) fn toggle(ui: &mut Ui, label: &str, on: bool, tip: &str) -> bool {
+    ui.add(Button::new(label).selected(on)).on_hover_text(tip).clicked()
+}
+
+/// Marks a fault by shape as well as colour: a triangle that points the way it is off.
+pub(super) fn triangle(centre: Pos2, radius: f32, up: bool, colour: Color32) -> Shape {
+    let tip = if up { -radius } else { radius };
+    let corners = [vec2(0.0, tip), vec2(-tip, -0.7 * tip), vec2(tip, -0.7 * tip)];
+    Shape::convex_polygon(corners.map(|corner| centre + corner).to_vec(), colour, Stroke::NONE)
+}
+
+/// Marks a missing or different note.
+pub(super) fn cross(painter: &Painter, centre: Pos2, radius: f32) {
+    for arm in [vec2(radius, radius), vec2(radius, -radius)] {
+        painter.line_segment([centre - arm, centre + arm], Stroke::new(1.6, theme::SEVERE));
+    }
+}
+
+/// The row above a plot: its title with a tooltip, and on the right a key in several colours.
+pub(super) fn caption(ui: &Ui, rect: Rect, title: &str, key: &[(String, Color32)], tip: &str) {
+    let painter = ui.painter();
+    painter.text(rect.left_center(), Align2::LEFT_CENTER, title, theme::SMALL, theme::TEXT);
+    key.iter().rev().fold(rect.right(), |x, (text, colour)| {
+        let at = pos2(x, rect.center().y);
+        painter.text(at, Align2::RIGHT_CENTER, text, theme::SMALL, *colour).left() - 12.0
+    });
+    let reading: Vec<&str> = key.iter().map(|(text, _)| text.as_str()).collect();
+    explain(ui, rect, title, &reading.join(", "), tip);
+}
+
+/// `value` to so many decimals, or a dash.
+pub(super) fn plain(value: Option<f32>, decimals: usize) -> String {
+    let shown = value.filter(|value| value.is_finite()).map(|value| format!("{value:.decimals$}"));
+    match shown {
+        Some(zero) if zero.trim_matches(['-', '0', '.']).is_empty() => zero.replace('-', ""),
+        Some(number) => minus(&number),
+        None => DASH.to_owned(),
+    }
+}
+
+/// Like [`plain`], with a plus sign above zero.
+pub(super) fn signed(value: Option<f32>, decimals: usize) -> String {
+    let number = plain(value, decimals);
+    let positive = value > Some(0.0) && number.contains(|digit| ('1'..='9').contains(&digit));
+    if positive { format!("+{number}") } else { number }
+}
+
+/// `number` followed by its unit, unless it is a dash.
+pub(super) fn with_unit(number: String, unit: &str) -> String {
+    if number == DASH || unit.is_empty() { number } else { format!("{number} {unit}") }
+}
+
+/// A true minus is as wide as a plus, so that a figure stays put when its sign changes.
+fn minus(number: &str) -> String {
+    number.replace('-', "−")
+}
+
+/// Such as "1:24.5".
+pub(super) fn clock(time_s: f64, decimals: usize) -> String {
+    let scale = 10f64.powi(decimals as i32);
+    let size_s = (time_s.abs() * scale).round() / scale;
+    let sign = if time_s < 0.0 && size_s > 0.0 { "−" } else { "" };
+    let width = if decimals == 0 { 2 } else { 3 + decimals };
+    format!("{sign}{}:{:0width$.decimals$}", (size_s / 60.0).floor(), size_s % 60.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zero_has_no_sign_and_nothing_is_a_dash() {
+        let numbers = [Some(-0.01), Some(0.01), Some(2.0), Some(-10.0), Some(f32::NAN), None];
+        assert_eq!(numbers.map(|n| signed(n, 1)), ["0.0", "0.0", "+2.0", "−10.0", DASH, DASH]);
+    }
+
+    #[test]
+    fn the_clock_carries_into_minutes() {
+        assert_eq!([clock(59.97, 1), clock(84.5, 2), clock(-2.0, 0)], ["1:00.0", "1:24.50", "−0:02"]);
+    }
+}
