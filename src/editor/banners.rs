@@ -23,7 +23,7 @@ pub(super) struct Banners {
 
 impl Banners {
     /// Takes the room that it needs from the bottom of `rect`.
-    pub(super) fn show(&mut self, ui: &mut Ui, rect: &mut Rect, link: &mut Link) {
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: &mut Rect, link: &Link) {
         if link.listen() != Listen::Stereo {
             let text = format!("You are hearing {}, not your mix.", listened_to(link));
             if banner(ui, rect, theme::TEXT_STRONG, &text, &["Back to stereo"]).is_some() {
@@ -41,7 +41,7 @@ impl Banners {
         }
     }
 
-    fn export(&mut self, ui: &mut Ui, rect: &mut Rect, link: &mut Link) {
+    fn export(&mut self, ui: &mut Ui, rect: &mut Rect, link: &Link) {
         if let Some(failure) = &self.open_failure {
             if banner(ui, rect, theme::SEVERE, failure, &["Close"]).is_some() {
                 self.open_failure = None;
@@ -52,9 +52,17 @@ impl Banners {
             ExportStatus::Idle => {}
             ExportStatus::Running => drop(banner(ui, rect, theme::TEXT_WEAK, "Exporting…", &[])),
             ExportStatus::Done { folder, files } => {
-                let text = format!("Wrote {} to {}", counted(files.len(), "file"), folder.display());
-                let page = files.iter().find(|file| file.extension().is_some_and(|end| end == "html"));
-                match banner(ui, rect, theme::TEXT_WEAK, &text, &["Open report", "Open folder", "Close"]) {
+                let text =
+                    format!("Wrote {} to {}", counted(files.len(), "file"), folder.display());
+                let page =
+                    files.iter().find(|file| file.extension().is_some_and(|end| end == "html"));
+                match banner(
+                    ui,
+                    rect,
+                    theme::TEXT_WEAK,
+                    &text,
+                    &["Open report", "Open folder", "Close"],
+                ) {
                     Some(0) => self.open(page.map_or(folder.clone(), |page| folder.join(page))),
                     Some(1) => self.open(folder),
                     Some(_) => link.dismiss_export(),
@@ -74,7 +82,8 @@ impl Banners {
 
     fn open(&mut self, path: PathBuf) {
         self.opening.start(move || {
-            open::that_detached(&path).map_err(|error| format!("Cannot open {}: {error}", path.display()))
+            open::that_detached(&path)
+                .map_err(|error| format!("Cannot open {}: {error}", path.display()))
         });
     }
 }
@@ -90,7 +99,13 @@ fn listened_to(link: &Link) -> String {
 }
 
 /// Returns which of the buttons was clicked.
-fn banner(ui: &mut Ui, room: &mut Rect, accent: Color32, text: &str, buttons: &[&str]) -> Option<usize> {
+fn banner(
+    ui: &mut Ui,
+    room: &mut Rect,
+    accent: Color32,
+    text: &str,
+    buttons: &[&str],
+) -> Option<usize> {
     let mut rect = room.cut_bottom(HEIGHT);
     room.cut_bottom(theme::GAP);
     ui.painter().rect_filled(rect, theme::CARD_RADIUS, theme::SURFACE);

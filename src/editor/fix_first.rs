@@ -20,20 +20,24 @@ pub(super) fn show<'a>(
     let mut rect = widgets::card(ui, rect);
     let verdict = scene.report().map(|report| &report.verdict);
     let passages = verdict.map_or(&[][..], |verdict| &verdict.passages);
-    let caption = if passages.is_empty() { String::new() } else { counted(passages.len(), "place") };
+    let caption =
+        if passages.is_empty() { String::new() } else { counted(passages.len(), "place") };
     widgets::heading(ui.painter(), rect.cut_top(TITLE_HEIGHT), "Fix first", &caption);
     rect.cut_top(6.0);
     if passages.is_empty() {
         let (title, next) = match verdict.and_then(|verdict| verdict.grade) {
             Some(_) => ("Nothing to fix", "Every note is within tolerance."),
-            None => ("No places yet", "Once a double has played, its worst passages are listed here."),
+            None => {
+                ("No places yet", "Once a double has played, its worst passages are listed here.")
+            }
         };
         widgets::empty(ui, rect, title, next);
         return None;
     }
 
     let places: Vec<String> = passages.iter().map(|passage| scene.place(passage.worst_s)).collect();
-    let place_width = 7.0 * places.iter().map(|place| place.chars().count()).max().unwrap_or(0) as f32;
+    let place_width =
+        7.0 * places.iter().map(|place| place.chars().count()).max().unwrap_or(0) as f32;
     let mut clicked = None;
     let mut list = widgets::stack(ui, "passages", rect.expand2(vec2(6.0, 0.0)));
     ScrollArea::vertical().auto_shrink(false).show(&mut list, |ui| {
@@ -51,10 +55,12 @@ fn row(ui: &mut Ui, passage: &Passage, place: &str, place_width: f32, shown: boo
     let indent = place_width + 24.0;
     let room = ui.available_width() - indent - 10.0;
     let text = ui.painter().layout(passage.text.clone(), theme::BODY, theme::TEXT_STRONG, room);
-    let detail = (passage.detail.as_ref())
-        .map(|detail| ui.painter().layout(detail.replace("; ", "\n"), theme::SMALL, theme::TEXT_WEAK, room));
+    let detail = (passage.detail.as_ref()).map(|detail| {
+        ui.painter().layout(detail.replace("; ", "\n"), theme::SMALL, theme::TEXT_WEAK, room)
+    });
     let height = text.size().y + detail.as_ref().map_or(0.0, |detail| detail.size().y) + 10.0;
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     let name = || format!("{place} {}", passage.describe());
     response.widget_info(|| WidgetInfo::selected(Role::Button, true, shown, name()));
 
@@ -70,12 +76,19 @@ fn row(ui: &mut Ui, passage: &Passage, place: &str, place_width: f32, shown: boo
     } else {
         painter.add(widgets::triangle(mark, 4.0, true, fault_colour(passage.fault)));
     }
-    painter.text(corner + vec2(indent - 8.0, 0.0), Align2::RIGHT_TOP, place, theme::BODY, theme::TEXT_WEAK);
+    painter.text(
+        corner + vec2(indent - 8.0, 0.0),
+        Align2::RIGHT_TOP,
+        place,
+        theme::BODY,
+        theme::TEXT_WEAK,
+    );
     if let Some(detail) = detail {
         painter.galley(corner + vec2(indent, text.size().y), detail, theme::TEXT_WEAK);
     }
     painter.galley(corner + vec2(indent, 0.0), text, theme::TEXT_STRONG);
 
-    let tip = format!("{} to {}: click to show it.", clock(passage.from_s, 2), clock(passage.to_s, 2));
+    let tip =
+        format!("{} to {}: click to show it.", clock(passage.from_s, 2), clock(passage.to_s, 2));
     response.on_hover_cursor(CursorIcon::PointingHand).on_hover_text(tip).clicked()
 }

@@ -68,12 +68,18 @@ impl FolderChooser {
             ui.set_width(460.0);
             ui.heading("Export folder");
             ui.add_enabled_ui(!self.reading.is_running(), |ui| self.browse(ui));
-            ui.allocate_ui_with_layout(egui::vec2(460.0, 24.0), Layout::right_to_left(Align::Center), |ui| {
-                let readable = self.listing.as_ref().filter(|listing| listing.children.is_ok());
-                let chosen = ui.add_enabled(readable.is_some(), Button::new("Use this folder")).clicked();
-                self.is_open = !(ui.button("Cancel").clicked() || chosen);
-                readable.filter(|_| chosen).map(|listing| listing.folder.clone())
-            })
+            ui.allocate_ui_with_layout(
+                egui::vec2(460.0, 24.0),
+                Layout::right_to_left(Align::Center),
+                |ui| {
+                    let readable = self.listing.as_ref().filter(|listing| listing.children.is_ok());
+                    let chosen = ui
+                        .add_enabled(readable.is_some(), Button::new("Use this folder"))
+                        .clicked();
+                    self.is_open = !(ui.button("Cancel").clicked() || chosen);
+                    readable.filter(|_| chosen).map(|listing| listing.folder.clone())
+                },
+            )
             .inner
         });
         self.is_open &= !modal.should_close();
@@ -95,7 +101,8 @@ impl FolderChooser {
             if ui.button("Home").clicked() {
                 next = dirs::home_dir();
             }
-            let path = folder.map_or("Reading…".to_owned(), |folder| folder.display().to_string());
+            let path =
+                folder.map_or("Reading…".to_owned(), |folder| folder.display().to_string());
             widgets::line(ui, path, theme::BODY, theme::TEXT_STRONG);
         });
         egui::Frame::new().fill(theme::WELL).corner_radius(4).inner_margin(4).show(ui, |ui| {
@@ -109,7 +116,10 @@ impl FolderChooser {
                     list.show_rows(ui, theme::CONTROL_HEIGHT, children.len(), |ui, rows| {
                         ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
                             for child in &children[rows] {
-                                if ui.add(Button::selectable(false, name(child)).truncate()).clicked() {
+                                if ui
+                                    .add(Button::selectable(false, name(child)).truncate())
+                                    .clicked()
+                                {
                                     next = Some(child.clone());
                                 }
                             }

@@ -9,9 +9,10 @@ use crate::plugin::link::{ExportStatus, Link, Listen};
 
 pub(super) const HEIGHT: f32 = 26.0;
 
-pub(super) fn show(ui: &mut Ui, mut rect: Rect, link: &mut Link, settings_open: &mut bool) {
+pub(super) fn show(ui: &mut Ui, mut rect: Rect, link: &Link, settings_open: &mut bool) {
     let mut right = widgets::from_right(ui, "commands", rect);
-    *settings_open ^= widgets::toggle(&mut right, "Settings", *settings_open, "Tolerances and analysis.");
+    *settings_open ^=
+        widgets::toggle(&mut right, "Settings", *settings_open, "Tolerances and analysis.");
     commands(&mut right, link);
     right.add_space(2.0 * theme::GAP);
     parameters(&mut right, link);
@@ -32,7 +33,7 @@ fn logo(ui: &mut Ui) {
     }
 }
 
-fn commands(ui: &mut Ui, link: &mut Link) {
+fn commands(ui: &mut Ui, link: &Link) {
     let notes = link.results().map_or(0, |results| results.report.notes.len());
     let heard = link.results().is_some_and(|results| !results.envelopes.is_empty());
     let idle = link.export_status() != ExportStatus::Running;
@@ -52,7 +53,7 @@ fn commands(ui: &mut Ui, link: &mut Link) {
     });
 }
 
-fn parameters(ui: &mut Ui, link: &mut Link) {
+fn parameters(ui: &mut Ui, link: &Link) {
     ui.spacing_mut().combo_width = 92.0;
     ui.scope(|ui| {
         if link.listen() != Listen::Stereo {

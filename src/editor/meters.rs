@@ -119,7 +119,8 @@ pub(super) fn readout(
     unit: &str,
     meaning: &str,
 ) {
-    let end = painter.text(rect.left_center(), Align2::LEFT_CENTER, number, theme::readout(), colour);
+    let end =
+        painter.text(rect.left_center(), Align2::LEFT_CENTER, number, theme::readout(), colour);
     if number != DASH {
         let beside = pos2(end.right() + 6.0, rect.center().y);
         painter.text(beside, Align2::LEFT_BOTTOM, unit, theme::SMALL, theme::TEXT_WEAK);
@@ -135,7 +136,8 @@ fn statistics(ui: &Ui, rect: Rect, gauge: &Gauge, distribution: &Distribution) {
     widgets::reading(ui, first, [figure.label, "Offset"], &offset, tip);
 
     let sign = if statistics.std.is_some() { "±" } else { "" };
-    let spread = with_unit(format!("{sign}{}", plain(statistics.std, figure.decimals)), figure.unit);
+    let spread =
+        with_unit(format!("{sign}{}", plain(statistics.std, figure.decimals)), figure.unit);
     let tip = "The standard deviation from note to note: only edits or a new take reduce it.";
     widgets::reading(ui, second, [figure.label, "Spread"], &spread, tip);
 }
@@ -151,14 +153,19 @@ fn scale(ui: &Ui, rect: Rect, gauge: &Gauge, distribution: &Distribution, recent
     let colour = |value, normal| if gauge.is_fault(value) { theme::FAULT } else { normal };
     let tallest = distribution.histogram.iter().copied().max().unwrap_or(0).max(4) as f32;
     let step = 2.0 * gauge.reach / BINS as f32;
-    for (bin, &count) in distribution.histogram.iter().enumerate().filter(|(_, count)| **count > 0) {
+    for (bin, &count) in distribution.histogram.iter().enumerate().filter(|(_, count)| **count > 0)
+    {
         let from = step * bin as f32 - gauge.reach;
         let height = (0.72 * rect.height() * count as f32 / tallest).max(2.0);
         let bar = Rect::from_x_y_ranges(
             plot.x(from)..=plot.x(from + step) - 1.0,
             rect.bottom() - height..=rect.bottom(),
         );
-        plot.painter.rect_filled(bar, 0, colour(from + 0.5 * step, theme::TEXT_WEAK).gamma_multiply(0.7));
+        plot.painter.rect_filled(
+            bar,
+            0,
+            colour(from + 0.5 * step, theme::TEXT_WEAK).gamma_multiply(0.7),
+        );
     }
 
     let x = |value: f32| rect.x_range().shrink(3.0).clamp(plot.x(value));

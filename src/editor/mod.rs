@@ -24,7 +24,7 @@ mod views;
 mod widgets;
 
 use egui::{Context, CursorIcon, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
-use nice_plug::prelude::GuiContext;
+use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::baseview::HandlerError;
 use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
 
@@ -70,18 +70,19 @@ impl App {
         let window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0, theme::WINDOW);
         // A host may ignore the minimum size. Cropping the layout reads better than crushing it.
-        let mut rect = Rect::from_min_size(window.min, window.size().max(MIN_SIZE.into())).shrink(theme::GAP);
+        let mut rect =
+            Rect::from_min_size(window.min, window.size().max(MIN_SIZE.into())).shrink(theme::GAP);
 
-        header::show(ui, rect.cut_top(header::HEIGHT), &mut self.link, &mut self.settings_open);
+        header::show(ui, rect.cut_top(header::HEIGHT), &self.link, &mut self.settings_open);
         rect.cut_top(theme::GAP);
         let meter_height = (0.25 * rect.height()).clamp(156.0, 200.0);
         let summary = rect.cut_top(verdict::HEIGHT + theme::GAP + meter_height);
         rect.cut_top(theme::GAP);
-        self.banners.show(ui, &mut rect, &mut self.link);
+        self.banners.show(ui, &mut rect, &self.link);
 
         self.show_results(ui, summary, (!self.settings_open).then_some(rect));
         if self.settings_open {
-            self.settings.show(ui, rect, &mut self.link);
+            self.settings.show(ui, rect, &self.link);
         }
         self.resize_grip(ui, window);
     }
@@ -137,7 +138,12 @@ impl App {
 }
 
 impl NiceEguiApp for App {
-    fn build(&mut self, context: Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+    fn build(
+        &mut self,
+        context: Context,
+        _: GuiContext,
+        frame: &mut Frame,
+    ) -> Result<(), HandlerError> {
         theme::install(&context);
         // Everything works with the mouse, so the space bar can go on starting the host's transport.
         frame.set_key_capture(KeyCapture::IgnoreAll);

@@ -209,11 +209,17 @@ impl Plot {
 /// The smallest of 1, 2 or 5 times a power of ten that is at least `least`.
 pub(super) fn round_step(least: f64) -> f64 {
     let decade = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].map(|n| n * decade).into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade)
+    [1.0, 2.0, 5.0]
+        .map(|n| n * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade)
 }
 
 /// The multiples of `step` from `from` to `to`; never more than fit on a screen.
 pub(super) fn multiples(step: f64, from: f64, to: f64) -> impl Iterator<Item = f64> {
     const MOST: usize = 1000;
-    ((from / step).ceil() as i64..=(to / step).floor() as i64).take(MOST).map(move |n| n as f64 * step)
+    ((from / step).ceil() as i64..=(to / step).floor() as i64)
+        .take(MOST)
+        .map(move |n| n as f64 * step)
 }

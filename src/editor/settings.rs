@@ -25,7 +25,7 @@ pub(super) struct SettingsPanel {
 }
 
 impl SettingsPanel {
-    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, link: &mut Link) {
+    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, link: &Link) {
         let mut rect = widgets::card(ui, rect);
         let current = link.settings();
         let mut edited = self.draft.take().unwrap_or(current);
@@ -42,18 +42,21 @@ impl SettingsPanel {
         corner.weak("Tolerances apply at once. Analysis settings apply to what you play next.");
 
         rect.cut_top(theme::GAP);
-        ScrollArea::vertical().auto_shrink(false).show(&mut widgets::stack(ui, "settings", rect), |ui| {
-            ui.spacing_mut().item_spacing = vec2(3.0 * theme::GAP, 6.0);
-            ui.columns_const(|[first, second, third]| {
-                if self.bench_open {
-                    bench([first, second, third], &mut edited);
-                } else {
-                    tolerances(first, &mut edited.tolerances);
-                    detection(second, &mut edited);
-                    self.export(third, link);
-                }
-            });
-        });
+        ScrollArea::vertical().auto_shrink(false).show(
+            &mut widgets::stack(ui, "settings", rect),
+            |ui| {
+                ui.spacing_mut().item_spacing = vec2(3.0 * theme::GAP, 6.0);
+                ui.columns_const(|[first, second, third]| {
+                    if self.bench_open {
+                        bench([first, second, third], &mut edited);
+                    } else {
+                        tolerances(first, &mut edited.tolerances);
+                        detection(second, &mut edited);
+                        self.export(third, link);
+                    }
+                });
+            },
+        );
 
         if ui.input(|input| input.pointer.any_down()) && edited != current {
             self.draft = Some(edited);
@@ -67,7 +70,7 @@ impl SettingsPanel {
         }
     }
 
-    fn export(&mut self, ui: &mut Ui, link: &mut Link) {
+    fn export(&mut self, ui: &mut Ui, link: &Link) {
         ui.heading("Export");
         let mut automatic = link.auto_export();
         let tip = "Write the HTML and JSON reports whenever the transport stops.";
@@ -78,7 +81,9 @@ impl SettingsPanel {
         widgets::line(ui, folder.display().to_string(), theme::BODY, theme::TEXT_WEAK);
         let choose = ui.horizontal(|ui| {
             ui.add_enabled(!link.export_folder_is_fixed(), Button::new("Choose folder…"))
-                .on_disabled_hover_text("The environment variable DOPPIA_REPORT_DIR sets the folder.")
+                .on_disabled_hover_text(
+                    "The environment variable DOPPIA_REPORT_DIR sets the folder.",
+                )
         });
         if choose.inner.clicked() {
             self.folder.open(folder);
@@ -105,7 +110,8 @@ fn detection(ui: &mut Ui, settings: &mut Settings) {
     slider(ui, "Onset sensitivity", value, range, (0.05, ""), tip);
     let (value, range) = (&mut settings.pairing_window_ms, Settings::PAIRING_WINDOW_MS);
     slider(ui, "Pairing window", value, range, (5.0, "ms"), "Notes further apart never pair.");
-    let (value, range) = (&mut settings.frames.partial_threshold_db, FrameSettings::PARTIAL_THRESHOLD_DB);
+    let (value, range) =
+        (&mut settings.frames.partial_threshold_db, FrameSettings::PARTIAL_THRESHOLD_DB);
     let tip = "Added to the window's side-lobe level: raise it to keep only the stronger partials.";
     slider(ui, "Partial threshold", value, range, (1.0, "dB"), tip);
 }
@@ -121,7 +127,12 @@ fn bench([first, second, third]: [&mut Ui; 3], settings: &mut Settings) {
 
     second.heading("Methods");
     choice(second, "Onsets", &mut settings.onset_function, "The curve whose peaks mark new notes.");
-    choice(second, "Frequency", &mut frames.frequency_method, "How a partial's frequency is refined.");
+    choice(
+        second,
+        "Frequency",
+        &mut frames.frequency_method,
+        "How a partial's frequency is refined.",
+    );
     choice(second, "Fundamental", &mut frames.pitch_method, "How a single note's pitch is found.");
 
     third.heading("Pictures");
@@ -168,6 +179,11 @@ fn slider(
             *value = crate::settings::clamp((dragged / step).round() * step, range);
         }
         let decimals = (-step.log10()).ceil().max(0.0) as usize;
-        widgets::line(ui, with_unit(plain(Some(*value), decimals), unit), theme::BODY, theme::TEXT_STRONG);
+        widgets::line(
+            ui,
+            with_unit(plain(Some(*value), decimals), unit),
+            theme::BODY,
+            theme::TEXT_STRONG,
+        );
     });
 }

@@ -58,7 +58,8 @@ fn last_row(ui: &Ui, rect: Rect, stereo: &Stereo, scene: &Scene) {
     if stereo.relation == Relation::Copy && stereo.delay_ms.is_some() {
         let flipped = if stereo.inverted == Some(true) { ", flipped" } else { "" };
         let delay = format!("{} ms{flipped}", signed(stereo.delay_ms, 2));
-        let tip = format!("How much later {} is, and whether its polarity is flipped.", scene.sides[1]);
+        let tip =
+            format!("How much later {} is, and whether its polarity is flipped.", scene.sides[1]);
         return widgets::reading(ui, rect, ["Stereo", "Delay"], &delay, &tip);
     }
     let losses = stereo.bands.iter().filter_map(|band| Some((band.mono_loss_db?, band.centre_hz)));
@@ -81,7 +82,8 @@ fn hertz(frequency_hz: f32, gap: &str) -> String {
 fn octaves(ui: &Ui, rect: Rect, bands: &[StereoBand]) {
     let across = Scale::Linear(-0.5, bands.len().max(1) as f64 - 0.5);
     let plot = Plot::new(ui, rect, across, Scale::Linear(DEEPEST_LOSS_DB.into(), 0.0));
-    let mut tip = "Loss in mono by octave; the line is the 3 dB that a true double loses.".to_owned();
+    let mut tip =
+        "Loss in mono by octave; the line is the 3 dB that a true double loses.".to_owned();
     for (index, band) in bands.iter().enumerate() {
         let at = index as f32;
         if index % 2 == 1 {
@@ -89,7 +91,8 @@ fn octaves(ui: &Ui, rect: Rect, bands: &[StereoBand]) {
         }
         let Some(loss_db) = band.mono_loss_db else { continue };
         let colour = if loss_db < CANCELLING_DB { theme::FAULT } else { theme::TEXT_WEAK };
-        let bar = Rect::from_two_pos(plot.at(at - 0.36, 0.0), plot.at(at + 0.36, loss_db.min(-0.4)));
+        let bar =
+            Rect::from_two_pos(plot.at(at - 0.36, 0.0), plot.at(at + 0.36, loss_db.min(-0.4)));
         plot.painter.rect_filled(bar, 0, colour.gamma_multiply(0.7));
         let (centre, loss) = (hertz(band.centre_hz, " "), signed(Some(loss_db), 1));
         tip += &format!("\n{centre}Hz: {loss} dB, correlation {}", plain(band.correlation, 2));

@@ -26,7 +26,12 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, divide_x: f32, scene: &Scene) {
         }
         None => {
             let (state, next) = ungraded(scene);
-            widgets::line(&mut widgets::from_left(ui, "state", left), state, theme::readout(), theme::TEXT);
+            widgets::line(
+                &mut widgets::from_left(ui, "state", left),
+                state,
+                theme::readout(),
+                theme::TEXT,
+            );
             let text = RichText::new(next).font(theme::LEAD).color(theme::TEXT_STRONG);
             widgets::from_left(ui, "explanation", rect).add(egui::Label::new(text).wrap());
         }
@@ -43,7 +48,10 @@ fn ungraded(scene: &Scene) -> (&'static str, String) {
     }
     let Some(report) = scene.report() else {
         return if scene.is_live {
-            ("Monitoring", "The meters are live. Start playback to keep notes and get a grade.".into())
+            (
+                "Monitoring",
+                "The meters are live. Start playback to keep notes and get a grade.".into(),
+            )
         } else {
             ("Ready", format!("Play the song with one take on {a} and its double on {b}."))
         };
@@ -64,7 +72,8 @@ fn share(ui: &mut Ui, mut rect: Rect, verdict: &Verdict, grade: Grade) {
 
     let painter = ui.painter();
     let word = grade.label().to_uppercase();
-    let word = painter.text(rect.left_center(), Align2::LEFT_CENTER, word, theme::readout(), colour);
+    let word =
+        painter.text(rect.left_center(), Align2::LEFT_CENTER, word, theme::readout(), colour);
     rect.cut_left(word.width() + 14.0);
     let middle = rect.left_center();
     painter.text(middle + vec2(0.0, 1.0), Align2::LEFT_BOTTOM, count, theme::BODY, theme::TEXT);
@@ -91,7 +100,8 @@ fn advice(ui: &mut Ui, mut rect: Rect, verdict: &Verdict) {
         });
     }
     let mut texts = verdict.advice.iter().map(|advice| advice.text.as_str());
-    let first = texts.next().unwrap_or("Nothing to fix: the differences that are left make it wide.");
+    let first =
+        texts.next().unwrap_or("Nothing to fix: the differences that are left make it wide.");
     let fits = |font| {
         ui.painter().layout_no_wrap(first.to_owned(), font, theme::TEXT).size().x <= rect.width()
     };
@@ -99,7 +109,12 @@ fn advice(ui: &mut Ui, mut rect: Rect, verdict: &Verdict) {
     match texts.next().filter(|_| fits(theme::BODY)) {
         Some(second) => {
             let [above, below] = widgets::rows(rect.shrink2(vec2(0.0, 3.0)), 0.0);
-            widgets::line(&mut widgets::from_left(ui, "advice", above), first, font, theme::TEXT_STRONG);
+            widgets::line(
+                &mut widgets::from_left(ui, "advice", above),
+                first,
+                font,
+                theme::TEXT_STRONG,
+            );
             let mut below = widgets::from_left(ui, "next advice", below);
             widgets::line(&mut below, second, theme::BODY, theme::TEXT_WEAK);
         }

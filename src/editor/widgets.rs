@@ -9,7 +9,7 @@ use super::theme;
 use crate::choice::Choice;
 
 /// Stands for a figure that could not be measured.
-pub(super) const DASH: &str = "–";
+pub(super) use crate::report::words::DASH;
 
 /// Takes strips off a rectangle, leaving the rest.
 pub(super) trait Cut {
@@ -22,25 +22,29 @@ pub(super) trait Cut {
 impl Cut for Rect {
     fn cut_top(&mut self, height: f32) -> Rect {
         let strip;
-        (strip, *self) = self.split_top_bottom_at_y((self.top() + height.round()).min(self.bottom()));
+        (strip, *self) =
+            self.split_top_bottom_at_y((self.top() + height.round()).min(self.bottom()));
         strip
     }
 
     fn cut_bottom(&mut self, height: f32) -> Rect {
         let strip;
-        (*self, strip) = self.split_top_bottom_at_y((self.bottom() - height.round()).max(self.top()));
+        (*self, strip) =
+            self.split_top_bottom_at_y((self.bottom() - height.round()).max(self.top()));
         strip
     }
 
     fn cut_left(&mut self, width: f32) -> Rect {
         let strip;
-        (strip, *self) = self.split_left_right_at_x((self.left() + width.round()).min(self.right()));
+        (strip, *self) =
+            self.split_left_right_at_x((self.left() + width.round()).min(self.right()));
         strip
     }
 
     fn cut_right(&mut self, width: f32) -> Rect {
         let strip;
-        (*self, strip) = self.split_left_right_at_x((self.right() - width.round()).max(self.left()));
+        (*self, strip) =
+            self.split_left_right_at_x((self.right() - width.round()).max(self.left()));
         strip
     }
 }
@@ -73,7 +77,7 @@ pub(super) fn card(ui: &Ui, rect: Rect) -> Rect {
 
 fn child(ui: &mut Ui, name: &str, rect: Rect, layout: Layout) -> Ui {
     let id = ui.scope_id().with(name);
-    let mut child = ui.new_child(UiBuilder::new().id(id).max_rect(rect).layout(layout));
+    let mut child = ui.new_child(UiBuilder::new().scope_id(id).max_rect(rect).layout(layout));
     child.shrink_clip_rect(rect.expand(2.0));
     child
 }
@@ -94,7 +98,12 @@ pub(super) fn from_right(ui: &mut Ui, name: &str, rect: Rect) -> Ui {
 }
 
 /// One line of text, cut short with the rest in a tooltip where it does not fit.
-pub(super) fn line(ui: &mut Ui, text: impl Into<String>, font: FontId, colour: Color32) -> Response {
+pub(super) fn line(
+    ui: &mut Ui,
+    text: impl Into<String>,
+    font: FontId,
+    colour: Color32,
+) -> Response {
     ui.add(Label::new(RichText::new(text).font(font).color(colour)).truncate())
 }
 
@@ -117,7 +126,13 @@ pub(super) fn reading(ui: &Ui, rect: Rect, [owner, name]: [&str; 2], value: &str
 /// A card's title, with a caption on the right.
 pub(super) fn heading(painter: &Painter, rect: Rect, title: &str, caption: &str) {
     painter.text(rect.left_center(), Align2::LEFT_CENTER, title, theme::title(), theme::TEXT);
-    painter.text(rect.right_center(), Align2::RIGHT_CENTER, caption, theme::SMALL, theme::TEXT_WEAK);
+    painter.text(
+        rect.right_center(),
+        Align2::RIGHT_CENTER,
+        caption,
+        theme::SMALL,
+        theme::TEXT_WEAK,
+    );
 }
 
 /// An empty state: what is missing, and what to do next.
@@ -238,6 +253,9 @@ mod tests {
 
     #[test]
     fn the_clock_carries_into_minutes() {
-        assert_eq!([clock(59.97, 1), clock(84.5, 2), clock(-2.0, 0)], ["1:00.0", "1:24.50", "−0:02"]);
+        assert_eq!(
+            [clock(59.97, 1), clock(84.5, 2), clock(-2.0, 0)],
+            ["1:00.0", "1:24.50", "−0:02"]
+        );
     }
 }

@@ -55,7 +55,8 @@ const MEASURES: [Measure; 3] = [
 
 pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     rect.cut_bottom(CAPTION - 4.0);
-    let peaks_db = recent.frames().flat_map(|pair| &pair.takes).filter_map(|take| take.dynamics.peak_db);
+    let peaks_db =
+        recent.frames().flat_map(|pair| &pair.takes).filter_map(|take| take.dynamics.peak_db);
     let top_db = (peaks_db.fold(SILENCE_DB, f32::max) / HEADROOM_STEP_DB).ceil() * HEADROOM_STEP_DB;
     let levels = Scale::Linear((top_db - LEVEL_RANGE_DB).into(), (top_db + 1.0).into());
     let scales = [levels, levels, Scale::Linear(0.0, LARGEST_CREST_DB)];
@@ -75,7 +76,15 @@ impl Measure {
         (self.read)(&take.dynamics).filter(|_| take.dynamics.rms_db > Some(SILENCE_DB))
     }
 
-    fn both(&self, ui: &Ui, mut rect: Rect, y: Scale, recent: &Recent, scene: &Scene, labelled: bool) {
+    fn both(
+        &self,
+        ui: &Ui,
+        mut rect: Rect,
+        y: Scale,
+        recent: &Recent,
+        scene: &Scene,
+        labelled: bool,
+    ) {
         rect.cut_left(GUTTER);
         let top = rect.cut_top(CAPTION);
         let plot = Plot::new(ui, rect, recent.time_scale(), y);
@@ -88,13 +97,20 @@ impl Measure {
             let now = plain(points.last().and_then(|point| point.1), 1);
             (format!("{} {now}", scene.sides[take]), theme::TAKES[take])
         });
-        widgets::caption(ui, top, &format!("{}, {}", self.name, self.unit), &[a, b], self.explanation);
+        widgets::caption(
+            ui,
+            top,
+            &format!("{}, {}", self.name, self.unit),
+            &[a, b],
+            self.explanation,
+        );
     }
 
     fn difference(&self, ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene, labelled: bool) {
         rect.cut_left(GUTTER + theme::GAP);
         let top = rect.cut_top(CAPTION);
-        let plot = Plot::new(ui, rect, recent.time_scale(), Scale::around_zero(DIFFERENCE_REACH_DB));
+        let plot =
+            Plot::new(ui, rect, recent.time_scale(), Scale::around_zero(DIFFERENCE_REACH_DB));
         plot.level_grid();
         recent.time_grid(&plot, labelled);
         let points = recent.frames().map(|pair| {
@@ -107,10 +123,14 @@ impl Measure {
         let ours = scene.report().and_then(|report| (self.overall)(&report.frames).mean_abs);
         let mut sizes = format!("mean size {}", plain(ours, 1));
         let [a, b] = scene.sides;
-        let mut tip = format!("{b} minus {a} at the same instant, in the colour of the higher take.");
+        let mut tip =
+            format!("{b} minus {a} at the same instant, in the colour of the higher take.");
         if let Some(thesis) = (self.thesis)(&Reference::for_profile(scene.settings.profile)) {
             sizes += &format!(" (thesis {:.1})", thesis.mean_abs);
-            tip += &format!("\nThe thesis: {:.1} ± {:.1} dB. {REFERENCE_SOURCE}", thesis.mean_abs, thesis.std);
+            tip += &format!(
+                "\nThe thesis: {:.1} ± {:.1} dB. {REFERENCE_SOURCE}",
+                thesis.mean_abs, thesis.std
+            );
         }
         let title = format!("{} difference", self.name);
         widgets::caption(ui, top, &title, &[(sizes, theme::TEXT_WEAK)], &tip);

@@ -24,7 +24,13 @@ const FEWEST_POINTS: usize = 3;
 const STEADY_S: f64 = 0.5;
 const HARMONICS: usize = 7;
 
-pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene, spectrograms: &mut Spectrograms) {
+pub(super) fn show(
+    ui: &Ui,
+    mut rect: Rect,
+    recent: &Recent,
+    scene: &Scene,
+    spectrograms: &mut Spectrograms,
+) {
     rect.cut_bottom(CAPTION - 4.0);
     tuning(ui, rect.cut_right((0.3 * rect.width()).max(210.0)), recent, scene);
     rect.cut_right(2.0 * theme::GAP);
@@ -35,16 +41,25 @@ pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene, spec
         let top = rect.cut_top(CAPTION);
         let plot = Plot::new(ui, rect, recent.time_scale(), SHOWN_HZ);
         recent.time_grid(&plot, take == 1);
-        let place = Rect::from_two_pos(plot.at(from_s, Curve::HIGHEST_HZ), plot.at(to_s, Curve::LOWEST_HZ));
+        let place =
+            Rect::from_two_pos(plot.at(from_s, Curve::HIGHEST_HZ), plot.at(to_s, Curve::LOWEST_HZ));
         let whole = Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0));
         plot.painter.image(textures[take], place, whole, Color32::WHITE);
         plot.frequency_labels();
         partials(&plot, recent, take);
 
         let f0_hz = recent.last(STEADY_S).rev().find_map(|pair| pair.takes[take].f0_hz);
-        let fundamental = (format!("fundamental {}", with_unit(plain(f0_hz, 1), "Hz")), theme::TAKES[take]);
-        let tip = "Brighter is louder. The lines follow the strongest partials from frame to frame.";
-        widgets::caption(ui, top, &format!("{} partials, Hz", scene.sides[take]), &[fundamental], tip);
+        let fundamental =
+            (format!("fundamental {}", with_unit(plain(f0_hz, 1), "Hz")), theme::TAKES[take]);
+        let tip =
+            "Brighter is louder. The lines follow the strongest partials from frame to frame.";
+        widgets::caption(
+            ui,
+            top,
+            &format!("{} partials, Hz", scene.sides[take]),
+            &[fundamental],
+            tip,
+        );
     }
 }
 
@@ -53,8 +68,13 @@ fn partials(plot: &Plot, recent: &Recent, take: usize) {
     for pair in recent.frames() {
         let partials = &pair.takes[take].partials;
         let strongest_db = partials.iter().map(|partial| partial.level_db).fold(f32::MIN, f32::max);
-        for partial in partials.iter().filter(|partial| partial.level_db > strongest_db - PARTIAL_RANGE_DB) {
-            tracks.entry(partial.track).or_default().push(plot.at(pair.time_s, partial.frequency_hz));
+        for partial in
+            partials.iter().filter(|partial| partial.level_db > strongest_db - PARTIAL_RANGE_DB)
+        {
+            tracks
+                .entry(partial.track)
+                .or_default()
+                .push(plot.at(pair.time_s, partial.frequency_hz));
         }
     }
     let stroke = Stroke::new(1.0, theme::TEXT_STRONG.gamma_multiply(0.6));
@@ -82,20 +102,29 @@ fn tuning(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     plot.vertical(0.0, theme::AXIS);
     gauge.label_ticks(&plot, |plot, value, text| plot.label_below(value, text));
     for harmonic in 0..HARMONICS {
-        let mut values: Vec<f32> = recent.last(STEADY_S).filter_map(|pair| pair.harmonic_cents[harmonic]).collect();
+        let mut values: Vec<f32> =
+            recent.last(STEADY_S).filter_map(|pair| pair.harmonic_cents[harmonic]).collect();
         let (now, row) = (median(&mut values), harmonic as f32);
         plot.label_left(row, &(harmonic + 1).to_string());
-        let colour = if now.is_some_and(|cents| gauge.is_fault(cents)) { theme::FAULT } else { theme::TEXT };
+        let colour =
+            if now.is_some_and(|cents| gauge.is_fault(cents)) { theme::FAULT } else { theme::TEXT };
         if let Some(cents) = now {
             let bar = Rect::from_two_pos(plot.at(0.0, row - 0.2), plot.at(cents, row + 0.2));
             plot.painter.rect_filled(bar.expand2(egui::vec2(0.5, 0.0)), 1, colour);
         }
-        let mean = scene.report().and_then(|report| report.frames.harmonic_cents[harmonic].mean_abs);
+        let mean =
+            scene.report().and_then(|report| report.frames.harmonic_cents[harmonic].mean_abs);
         for (x, text, colour) in [
             (figures.center().x, signed(now, 1), colour),
             (figures.right(), plain(mean, 1), theme::TEXT_WEAK),
         ] {
-            ui.painter().text(pos2(x, plot.y(row)), Align2::RIGHT_CENTER, text, theme::SMALL, colour);
+            ui.painter().text(
+                pos2(x, plot.y(row)),
+                Align2::RIGHT_CENTER,
+                text,
+                theme::SMALL,
+                colour,
+            );
         }
     }
 }

@@ -62,7 +62,14 @@ impl Views {
         self.spectrograms = Spectrograms::default();
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene, digest: &Digest, link: &Link) {
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        rect: Rect,
+        scene: &Scene,
+        digest: &Digest,
+        link: &Link,
+    ) {
         let mut rect = widgets::card(ui, rect);
         let mut top = rect.cut_top(theme::CONTROL_HEIGHT);
         rect.cut_top(6.0);
@@ -82,7 +89,8 @@ impl Views {
             self.frozen = self.frozen.is_none().then(|| Frozen::of(link, scene));
         }
         if self.current == View::Timbre {
-            let (open, tip) = (self.timbre_table_open, "Every descriptor of both takes, as a table.");
+            let (open, tip) =
+                (self.timbre_table_open, "Every descriptor of both takes, as a table.");
             self.timbre_table_open ^= widgets::toggle(&mut tools, "All figures", open, tip);
         }
 
@@ -106,7 +114,9 @@ impl Views {
                 widgets::empty(ui, rect, "Nothing is playing", next);
             }
             (View::Dynamics, _) => dynamics::show(ui, rect, &recent, scene),
-            (View::Harmonics, _) => harmonics::show(ui, rect, &recent, scene, &mut self.spectrograms),
+            (View::Harmonics, _) => {
+                harmonics::show(ui, rect, &recent, scene, &mut self.spectrograms)
+            }
             _ => onsets::show(ui, rect, &recent, scene),
         }
     }

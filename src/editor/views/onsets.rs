@@ -21,11 +21,18 @@ pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     rect.cut_left(GUTTER);
     let tip = "A peak above the dashed threshold is an onset; a weaker one counts where the other \
                take has a note. Lines join the pairs, with their timing in ms.";
-    let key = [("dashed: threshold".to_owned(), theme::TEXT_WEAK), ("figures: ms".to_owned(), theme::TEXT_WEAK)];
+    let key = [
+        ("dashed: threshold".to_owned(), theme::TEXT_WEAK),
+        ("figures: ms".to_owned(), theme::TEXT_WEAK),
+    ];
     widgets::caption(ui, rect.cut_top(CAPTION), scene.settings.onset_function.label(), &key, tip);
 
     let points = recent.onset_points.iter().filter(|point| point.time_s >= recent.span_s.start);
-    let highest = points.clone().flat_map(|point| [point.strength, point.threshold]).flatten().fold(0.0, f32::max);
+    let highest = points
+        .clone()
+        .flat_map(|point| [point.strength, point.threshold])
+        .flatten()
+        .fold(0.0, f32::max);
     let top = f64::from(((highest / STRENGTH_STEP).floor() + 1.0) * STRENGTH_STEP);
 
     let rects: [Rect; 2] = widgets::rows(rect, PAIRS_HEIGHT);
@@ -39,7 +46,8 @@ pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
         let strength = points.clone().map(|point| (point.time_s, Some(point.strength[take])));
         plot.area(strength.clone(), 0.0, [colour.gamma_multiply(0.25); 2]);
         plot.curve(strength, Stroke::new(1.2, colour));
-        let threshold: Vec<_> = points.clone().map(|point| plot.at(point.time_s, point.threshold[take])).collect();
+        let threshold: Vec<_> =
+            points.clone().map(|point| plot.at(point.time_s, point.threshold[take])).collect();
         plot.painter.extend(Shape::dashed_line(&threshold, (1.0, theme::TEXT_WEAK), 4.0, 4.0));
         plot.tag([Align2::LEFT_TOP, Align2::LEFT_BOTTOM][take], scene.sides[take], colour);
         plot
@@ -54,10 +62,12 @@ fn pairs(ui: &Ui, strip: Rect, plot: &Plot, notes: &[Note], scene: &Scene) {
     let [timing, ..] = Gauge::all(scene);
     let rows = [strip.top() + 4.0, strip.bottom() - 4.0];
     for (index, note) in notes.iter().enumerate() {
-        let ends = [0, 1].map(|take| [note.a_s, note.b_s][take].map(|s| pos2(plot.x(s), rows[take])));
+        let ends =
+            [0, 1].map(|take| [note.a_s, note.b_s][take].map(|s| pos2(plot.x(s), rows[take])));
         let middle = pos2(plot.x(note.time_s()), strip.center().y);
         let late = timing.figure.of(note);
-        let colour = if late.is_some_and(|ms| timing.is_fault(ms)) { theme::FAULT } else { theme::TEXT };
+        let colour =
+            if late.is_some_and(|ms| timing.is_fault(ms)) { theme::FAULT } else { theme::TEXT };
         if let [Some(a), Some(b)] = ends {
             painter.line_segment([a, b], (1.2, colour));
             let label = painter.layout_no_wrap(signed(late, 0), theme::SMALL, colour);

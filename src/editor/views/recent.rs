@@ -39,7 +39,10 @@ impl<'a> Recent<'a> {
     }
 
     /// The frames of the last `length_s`, oldest first.
-    pub(super) fn last(&self, length_s: f64) -> impl DoubleEndedIterator<Item = &'a FramePair> + Clone + use<'a> {
+    pub(super) fn last(
+        &self,
+        length_s: f64,
+    ) -> impl DoubleEndedIterator<Item = &'a FramePair> + Clone + use<'a> {
         let from_s = self.span_s.end - length_s;
         self.frames.range(self.frames.partition_point(|pair| pair.time_s < from_s)..)
     }

@@ -17,11 +17,17 @@ pub(super) struct Spectrograms {
 
 impl Spectrograms {
     /// A texture for each take, and the times of its two edges; `None` without frames.
-    pub(super) fn of(&mut self, context: &Context, recent: &Recent) -> Option<([f64; 2], [TextureId; 2])> {
+    pub(super) fn of(
+        &mut self,
+        context: &Context,
+        recent: &Recent,
+    ) -> Option<([f64; 2], [TextureId; 2])> {
         let edges_s = [recent.frames().next()?.time_s, recent.frames().last()?.time_s];
         self.drawn.take_if(|(drawn_s, _)| *drawn_s != edges_s);
         let (_, textures) = self.drawn.get_or_insert_with(|| {
-            let load = |take| context.load_texture("spectrogram", image(recent, take), TextureOptions::LINEAR);
+            let load = |take| {
+                context.load_texture("spectrogram", image(recent, take), TextureOptions::LINEAR)
+            };
             (edges_s, [0, 1].map(load))
         });
         Some((edges_s, textures.each_ref().map(TextureHandle::id)))

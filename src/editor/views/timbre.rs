@@ -41,17 +41,24 @@ fn spectra(ui: &mut Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     rect.cut_left(GUTTER);
     rect.cut_bottom(CAPTION - 4.0);
     let key = [0, 1].map(|take| (scene.sides[take].to_owned(), theme::TAKES[take]));
-    let title = format!("Spectrum and envelope ({}), dBFS", scene.settings.frames.envelope_method.label());
+    let title =
+        format!("Spectrum and envelope ({}), dBFS", scene.settings.frames.envelope_method.label());
     let tip = "The shaded spectrum shows the partials, the line their envelope, and the flags the formants.";
     widgets::caption(ui, rect.cut_top(CAPTION), &title, &key, tip);
 
     let sounding = recent.last(HOLD_S).rev().filter(|pair| is_sounding(pair));
     let Some(newest_s) = sounding.clone().next().map(|pair| pair.time_s) else {
         ui.painter().rect_filled(rect, 3, theme::WELL);
-        return widgets::empty(ui, rect, "Nothing is playing", "Play the takes to see their spectra.");
+        return widgets::empty(
+            ui,
+            rect,
+            "Nothing is playing",
+            "Play the takes to see their spectra.",
+        );
     };
     let steady = sounding.take_while(|pair| newest_s - pair.time_s <= STEADY_S);
-    let frames = [0, 1].map(|take| steady.clone().map(|pair| &pair.takes[take]).collect::<Vec<_>>());
+    let frames =
+        [0, 1].map(|take| steady.clone().map(|pair| &pair.takes[take]).collect::<Vec<_>>());
 
     let levels_db = recent.frames().flat_map(|pair| &pair.takes).flat_map(|frame| frame.spectrum.0);
     let loudest_db = f32::from(levels_db.max().unwrap_or_default());
@@ -67,16 +74,23 @@ fn spectra(ui: &mut Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
         plot.curve(spectrum, Stroke::new(1.0, colour.gamma_multiply(0.4)));
     }
     for take in [1, 0] {
-        plot.curve(mean(&frames[take], |frame| &frame.envelope), Stroke::new(2.0, theme::TAKES[take]));
+        plot.curve(
+            mean(&frames[take], |frame| &frame.envelope),
+            Stroke::new(2.0, theme::TAKES[take]),
+        );
         formants(&plot, &frames[take], take);
     }
 }
 
 /// The mean in dB of one curve of each frame, as `(frequency_hz, level_db)`.
-fn mean(frames: &[&Frame], curve: fn(&Frame) -> &Curve) -> impl Iterator<Item = (f64, Option<f32>)> + Clone {
+fn mean(
+    frames: &[&Frame],
+    curve: fn(&Frame) -> &Curve,
+) -> impl Iterator<Item = (f64, Option<f32>)> + Clone {
     (0..CURVE_POINTS).map(move |point| {
         let levels_db = frames.iter().map(|frame| curve(frame).0[point]).filter(|&db| db > i8::MIN);
-        let (sum, count) = levels_db.fold((0.0, 0.0), |(sum, count), db| (sum + f32::from(db), count + 1.0));
+        let (sum, count) =
+            levels_db.fold((0.0, 0.0), |(sum, count), db| (sum + f32::from(db), count + 1.0));
         (Curve::frequency_hz(point).into(), (count > 0.0).then(|| sum / count))
     })
 }
@@ -91,7 +105,13 @@ fn formants(plot: &Plot, frames: &[&Frame], take: usize) {
         let Some(frequency_hz) = median(&mut found_hz).filter(|_| usual) else { return };
         let (at, colour) = (pos2(plot.x(frequency_hz), y), theme::TAKES[take]);
         plot.painter.vline(at.x, y + 7.0..=plot.rect.bottom(), (1.0, colour.gamma_multiply(0.25)));
-        plot.painter.text(at, Align2::CENTER_CENTER, format!("F{}", number + 1), theme::SMALL, colour);
+        plot.painter.text(
+            at,
+            Align2::CENTER_CENTER,
+            format!("F{}", number + 1),
+            theme::SMALL,
+            colour,
+        );
     }
 }
 
@@ -104,10 +124,19 @@ fn balance(ui: &Ui, mut rect: Rect, tone: &ToneComparison, scene: &Scene) {
         "{b} minus {a} in third octaves over everything heard, with plain gain taken out. Each \
          stretch has the colour of the take that has more there."
     );
-    widgets::caption(ui, rect.cut_top(CAPTION), "Tone balance, dB", &[(loudness, theme::TEXT_WEAK)], &tip);
+    widgets::caption(
+        ui,
+        rect.cut_top(CAPTION),
+        "Tone balance, dB",
+        &[(loudness, theme::TEXT_WEAK)],
+        &tip,
+    );
 
     let gain_db = tone.gain_db.unwrap_or_default();
-    let points = tone.bands.iter().map(|band| (band.centre_hz.into(), band.difference_db.map(|db| db - gain_db)));
+    let points = tone
+        .bands
+        .iter()
+        .map(|band| (band.centre_hz.into(), band.difference_db.map(|db| db - gain_db)));
     let largest_db = points.clone().filter_map(|point| point.1).map(f32::abs).fold(0.0, f32::max);
     let reach_db = ((largest_db / BALANCE_STEP_DB).floor() + 1.0).min(4.0) * BALANCE_STEP_DB;
     let plot = Plot::new(ui, rect, FREQUENCIES_HZ, Scale::around_zero(reach_db));
@@ -126,11 +155,16 @@ fn findings(ui: &mut Ui, tone: &ToneComparison, scene: &Scene) -> Option<f64> {
         ui.spacing_mut().interact_size.y = 0.0;
         if tone.findings.is_empty() {
             let measured = tone.bands.iter().any(|band| band.difference_db.is_some());
-            ui.weak(if measured { "No difference in tone stands out." } else { "Both takes must sound to compare their tones." });
+            ui.weak(if measured {
+                "No difference in tone stands out."
+            } else {
+                "Both takes must sound to compare their tones."
+            });
         }
         for finding in &tone.findings {
             let place = finding.time_s.map(|time_s| format!("{}  ", scene.place(time_s)));
-            let text = RichText::new(place.unwrap_or_default() + &finding.text).color(theme::TEXT_STRONG);
+            let text =
+                RichText::new(place.unwrap_or_default() + &finding.text).color(theme::TEXT_STRONG);
             if finding.time_s.is_none() {
                 ui.add(Label::new(text).wrap());
             } else if ui.link(text).on_hover_text("Show this note in the timeline.").clicked() {

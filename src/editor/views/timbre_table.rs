@@ -14,19 +14,29 @@ const CELL_WIDTH: f32 = 56.0;
 
 pub(super) fn show(ui: &mut Ui, mut rect: Rect, report: &Report, scene: &Scene) {
     let gap = 3.0 * theme::GAP;
-    let [takes, notes] = widgets::columns(rect.cut_top(ROW_HEIGHT).with_max_x(rect.right() - 6.0), gap);
+    let [takes, notes] =
+        widgets::columns(rect.cut_top(ROW_HEIGHT).with_max_x(rect.right() - 6.0), gap);
     let [a, b] = scene.sides;
     let colours = [theme::TAKES[0], theme::TAKES[1], theme::TEXT_WEAK];
     cells(ui, takes, "Each take", [a, b, "Difference"].map(str::to_owned), colours);
-    cells(ui, notes, "By note", ["Notes", "Offset", "Spread"].map(str::to_owned), [theme::TEXT_WEAK; 3]);
+    cells(
+        ui,
+        notes,
+        "By note",
+        ["Notes", "Offset", "Spread"].map(str::to_owned),
+        [theme::TEXT_WEAK; 3],
+    );
 
-    ScrollArea::vertical().auto_shrink(false).show(&mut widgets::stack(ui, "figures", rect), |ui| {
-        ui.spacing_mut().item_spacing = vec2(gap, 0.0);
-        ui.columns_const(|[takes, notes]| {
-            of_takes(Table { ui: takes, rows: 0 }, report);
-            of_notes(Table { ui: notes, rows: 0 }, report);
-        });
-    });
+    ScrollArea::vertical().auto_shrink(false).show(
+        &mut widgets::stack(ui, "figures", rect),
+        |ui| {
+            ui.spacing_mut().item_spacing = vec2(gap, 0.0);
+            ui.columns_const(|[takes, notes]| {
+                of_takes(Table { ui: takes, rows: 0 }, report);
+                of_notes(Table { ui: notes, rows: 0 }, report);
+            });
+        },
+    );
 }
 
 fn of_takes(mut table: Table, report: &Report) {
@@ -79,7 +89,13 @@ impl Table<'_> {
 fn cells(ui: &Ui, rect: Rect, name: &str, values: [String; 3], colours: [Color32; 3]) {
     let (painter, mut rect) = (ui.painter(), rect.shrink2(vec2(4.0, 0.0)));
     for (value, colour) in values.into_iter().zip(colours).rev() {
-        painter.text(rect.cut_right(CELL_WIDTH).right_center(), Align2::RIGHT_CENTER, value, theme::SMALL, colour);
+        painter.text(
+            rect.cut_right(CELL_WIDTH).right_center(),
+            Align2::RIGHT_CENTER,
+            value,
+            theme::SMALL,
+            colour,
+        );
     }
     painter.text(rect.left_center(), Align2::LEFT_CENTER, name, theme::SMALL, theme::TEXT_WEAK);
 }

@@ -14,7 +14,6 @@ mod tests;
 mod trend;
 mod verdict;
 
-pub(crate) use advice::{Advice, AdviceKind};
 pub(crate) use faults::{Counts, Fault, Judge};
 pub(crate) use figure::{FIGURES, Figure};
 pub(crate) use passages::{Passage, further_from_grid};

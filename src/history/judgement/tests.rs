@@ -1,3 +1,4 @@
+use super::advice::{Advice, AdviceKind};
 use super::*;
 use crate::compare::{Grid, Note};
 use crate::history::stereo::{Relation, Stereo};

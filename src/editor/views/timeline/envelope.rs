@@ -33,7 +33,10 @@ impl Outline {
                 let below_db = level_db - f32::from(self.loudest_db);
                 let height = reach * 10f32.powf(AMPLITUDE_EXPONENT * below_db / 20.0);
                 if level_db > f32::from(i8::MIN) {
-                    let rows = [middle - 0.5 - height..=middle - 0.5, middle + 0.5..=middle + 0.5 + height];
+                    let rows = [
+                        middle - 0.5 - height..=middle - 0.5,
+                        middle + 0.5..=middle + 0.5 + height,
+                    ];
                     let bar = Rect::from_x_y_ranges(x..=x + step, rows[take].clone());
                     mesh.add_colored_rect(bar, theme::TAKES[take].gamma_multiply(0.8));
                 }
@@ -50,7 +53,8 @@ impl Outline {
         if self.version.replace(results.version) != Some(results.version) {
             let peak = |points: &[i8]| points.iter().copied().max().unwrap_or(i8::MIN);
             let seconds = results.envelopes.iter();
-            self.seconds_db = seconds.map(|second| [0, 1].map(|take| peak(&second.takes_db[take]))).collect();
+            self.seconds_db =
+                seconds.map(|second| [0, 1].map(|take| peak(&second.takes_db[take]))).collect();
             self.loudest_db = peak(self.seconds_db.as_flattened()).max(QUIETEST_TOP_DB);
         }
     }
@@ -62,7 +66,8 @@ impl Outline {
             return self.peaks_db(results, from.floor() as i64, to.floor() as i64).map(f32::from);
         }
         let (point, share) = ((from - 0.5).floor() as i64, (from - 0.5).rem_euclid(1.0) as f32);
-        let [before, after] = [point, point + 1].map(|point| self.peaks_db(results, point, point + 1));
+        let [before, after] =
+            [point, point + 1].map(|point| self.peaks_db(results, point, point + 1));
         [0, 1].map(|take| egui::lerp(f32::from(before[take])..=f32::from(after[take]), share))
     }
 
@@ -72,9 +77,12 @@ impl Outline {
         let first = results.envelopes.partition_point(|each| each.second < from.div_euclid(POINTS));
         let seconds = results.envelopes[first..].iter().zip(&self.seconds_db[first..]);
         let mut peaks_db = [i8::MIN; 2];
-        for (envelope, whole_db) in seconds.take_while(|(each, _)| each.second.saturating_mul(POINTS) < to) {
+        for (envelope, whole_db) in
+            seconds.take_while(|(each, _)| each.second.saturating_mul(POINTS) < to)
+        {
             let start = envelope.second.saturating_mul(POINTS);
-            let [skip, end] = [from, to].map(|point| point.saturating_sub(start).clamp(0, POINTS) as usize);
+            let [skip, end] =
+                [from, to].map(|point| point.saturating_sub(start).clamp(0, POINTS) as usize);
             for take in 0..2 {
                 let peak_db = if end - skip == ENVELOPE_POINTS {
                     Some(whole_db[take])

@@ -26,9 +26,9 @@ pub(super) fn position(plot: &Plot, note: &Note, value: f32) -> Pos2 {
 
 pub(super) fn marks(plot: &Plot, gauge: &Gauge, notes: &[Note]) {
     plot.horizontal(0.0, theme::AXIS);
-    let values = notes.iter().filter_map(|note| {
-        gauge.value(note).map(|value| (position(plot, note, value), value))
-    });
+    let values = notes
+        .iter()
+        .filter_map(|note| gauge.value(note).map(|value| (position(plot, note, value), value)));
     let crowding = notes.len() as f32 / plot.rect.width();
     if crowding > CROWDED_NOTES_PER_POINT {
         cells(plot, values.map(|(at, value)| (at, gauge.is_fault(value))));
@@ -49,7 +49,8 @@ pub(super) fn marks(plot: &Plot, gauge: &Gauge, notes: &[Note]) {
 
 /// Draws marks as a density, so that the cost of painting is bounded by the lane's area.
 fn cells(plot: &Plot, marks: impl Iterator<Item = (Pos2, bool)>) {
-    let [columns, rows] = [plot.rect.width(), plot.rect.height()].map(|side| (side / CELL) as usize + 1);
+    let [columns, rows] =
+        [plot.rect.width(), plot.rect.height()].map(|side| (side / CELL) as usize + 1);
     let mut grid = vec![(0u8, false); columns * rows];
     for (at, is_fault) in marks {
         let cell = (at - plot.rect.min) / CELL;
@@ -58,10 +59,14 @@ fn cells(plot: &Plot, marks: impl Iterator<Item = (Pos2, bool)>) {
     }
     let mut mesh = Mesh::default();
     for (index, &(count, is_fault)) in grid.iter().enumerate().filter(|(_, cell)| cell.0 > 0) {
-        let corner = plot.rect.min + CELL * Vec2::new((index % columns) as f32, (index / columns) as f32);
+        let corner =
+            plot.rect.min + CELL * Vec2::new((index % columns) as f32, (index / columns) as f32);
         let colour = if is_fault { theme::FAULT } else { theme::TEXT };
         let opacity = (0.45 + 0.12 * f32::from(count)).min(1.0);
-        mesh.add_colored_rect(Rect::from_min_size(corner, Vec2::splat(CELL)), colour.gamma_multiply(opacity));
+        mesh.add_colored_rect(
+            Rect::from_min_size(corner, Vec2::splat(CELL)),
+            colour.gamma_multiply(opacity),
+        );
     }
     plot.painter.add(mesh);
 }

@@ -9,8 +9,8 @@ mod viewport;
 use std::ops::Range;
 
 use egui::{
-    Align2, Button, CursorIcon, PointerButton, Rangef, Rect, Response, Role, Sense, Stroke, Tooltip, Ui,
-    WidgetInfo, pos2,
+    Align2, Button, CursorIcon, PointerButton, Rangef, Rect, Response, Role, Sense, Stroke,
+    Tooltip, Ui, WidgetInfo, pos2,
 };
 
 use self::envelope::Outline;
@@ -62,7 +62,14 @@ impl Timeline {
         (self.marked_s, self.following) = (Some(mark_s), false);
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui, mut rect: Rect, tools: &mut Ui, scene: &Scene, digest: &Digest) {
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        tools: &mut Ui,
+        scene: &Scene,
+        digest: &Digest,
+    ) {
         let Some(results) = scene.results else {
             *self = Self::default();
             let next = "Every note appears here as the song plays. Playing a passage again replaces its results.";
@@ -90,16 +97,24 @@ impl Timeline {
     /// Turns the page when the playhead runs off it.
     fn follow(&mut self, scene: &Scene, song_s: &Range<f64>) {
         let (span_s, playhead_s) = (self.viewport.span_s(song_s), scene.live.playhead_s);
-        if self.following && scene.live.transport != Motion::Stopped && !span_s.contains(&playhead_s) {
+        if self.following
+            && scene.live.transport != Motion::Stopped
+            && !span_s.contains(&playhead_s)
+        {
             self.viewport.pan(playhead_s - span_s.start - 0.05 * length(&span_s), song_s);
         }
     }
 
     fn tools(&mut self, ui: &mut Ui, song_s: &Range<f64>) {
         let zoomed = self.viewport.is_zoomed();
-        let anchor_s = self.selection_s().map_or(middle(&self.viewport.span_s(song_s)), |span_s| middle(&span_s));
+        let anchor_s = self
+            .selection_s()
+            .map_or(middle(&self.viewport.span_s(song_s)), |span_s| middle(&span_s));
         let mut button = |text, name, enabled| {
-            ui.add_enabled(enabled, Button::new(text)).accessible_name(name).on_hover_text(name).clicked()
+            ui.add_enabled(enabled, Button::new(text))
+                .accessible_name(name)
+                .on_hover_text(name)
+                .clicked()
         };
         if button("Fit", "Show the whole song", zoomed) {
             self.viewport.fit();
@@ -117,15 +132,24 @@ impl Timeline {
     }
 
     /// Applies the pointer and the wheel, and returns the response of the lanes.
-    fn steer(&mut self, ui: &Ui, [ruler, lanes, overview]: [Rect; 3], song_s: &Range<f64>) -> Response {
-        let sense = |rect, name| ui.interact(rect, ui.scope_id().with(name), Sense::click_and_drag());
+    fn steer(
+        &mut self,
+        ui: &Ui,
+        [ruler, lanes, overview]: [Rect; 3],
+        song_s: &Range<f64>,
+    ) -> Response {
+        let sense =
+            |rect, name| ui.interact(rect, ui.scope_id().with(name), Sense::click_and_drag());
         let span_s = self.viewport.span_s(song_s);
         let per_point_s = length(&span_s) / f64::from(lanes.width());
         let time_s = |x: f32| span_s.start + f64::from(x - lanes.left()) * per_point_s;
 
-        let ruler = sense(ruler, "ruler").accessible_name("Ruler").on_hover_and_drag_cursor(CursorIcon::Grab);
+        let ruler = sense(ruler, "ruler")
+            .accessible_name("Ruler")
+            .on_hover_and_drag_cursor(CursorIcon::Grab);
         let lanes = sense(lanes, "lanes");
-        let panned = if lanes.dragged_by(PointerButton::Primary) { 0.0 } else { lanes.drag_delta().x };
+        let panned =
+            if lanes.dragged_by(PointerButton::Primary) { 0.0 } else { lanes.drag_delta().x };
         self.viewport.pan(-f64::from(ruler.drag_delta().x + panned) * per_point_s, song_s);
 
         let overview = sense(overview, "overview").accessible_name("Overview");
@@ -135,7 +159,8 @@ impl Timeline {
         }
 
         if let Some(pointer) = lanes.hover_pos().or(ruler.hover_pos()) {
-            let (scroll, pinch) = ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
+            let (scroll, pinch) =
+                ui.input(|input| (input.smooth_scroll_delta(), input.zoom_delta()));
             let factor = f64::from(pinch) * (f64::from(scroll.y) / SCROLL_PER_DOUBLING).exp2();
             if factor != 1.0 {
                 self.viewport.zoom(factor, time_s(pointer.x), song_s);
@@ -147,7 +172,8 @@ impl Timeline {
         if lanes.clicked() {
             (self.selected_s, self.marked_s) = (None, None);
         } else if lanes.dragged_by(PointerButton::Primary) {
-            let ends = ui.input(|input| input.pointer.press_origin()).zip(lanes.interact_pointer_pos());
+            let ends =
+                ui.input(|input| input.pointer.press_origin()).zip(lanes.interact_pointer_pos());
             let inside_s = |x| time_s(lanes.rect.x_range().clamp(x));
             self.selected_s = ends.map(|(from, to)| [inside_s(from.x), inside_s(to.x)]).or(before);
         }
@@ -158,23 +184,43 @@ impl Timeline {
         lanes
     }
 
-    fn paint(&mut self, ui: &Ui, ruler: Rect, rect: Rect, response: &Response, results: &Results, scene: &Scene) {
+    fn paint(
+        &mut self,
+        ui: &Ui,
+        ruler: Rect,
+        rect: Rect,
+        response: &Response,
+        results: &Results,
+        scene: &Scene,
+    ) {
         let span_s = self.viewport.span_s(&song_s(results));
         let across = Scale::Linear(span_s.start, span_s.end);
         let [top, rects @ ..] = widgets::rows::<4>(rect, 3.0);
         let [gauges @ .., _] = Gauge::all(scene);
         let envelopes = Plot::new(ui, top, across, UNIT);
-        let lanes = [0, 1, 2].map(|lane| (Plot::new(ui, rects[lane], across, gauges[lane].scale()), gauges[lane]));
+        let lanes = [0, 1, 2]
+            .map(|lane| (Plot::new(ui, rects[lane], across, gauges[lane].scale()), gauges[lane]));
         let plots = || lanes.iter().map(|(plot, _)| plot).chain([&envelopes]);
 
         lanes.iter().for_each(|(plot, gauge)| lanes::backdrop(plot, gauge));
         for tick in ruler::ticks(results, &span_s, rect.width()) {
             let strength = if tick.label.is_some() { 0.55 } else { 0.2 };
-            plots().for_each(|plot| plot.vertical(tick.time_s, theme::AXIS.gamma_multiply(strength)));
+            plots()
+                .for_each(|plot| plot.vertical(tick.time_s, theme::AXIS.gamma_multiply(strength)));
             if let Some(label) = tick.label {
                 let (painter, x) = (ui.painter_at(ruler), envelopes.x(tick.time_s));
-                painter.vline(painter.round_to_pixel_center(x), ruler.y_range().shrink(2.0), (1.0, theme::AXIS));
-                painter.text(pos2(x + 4.0, ruler.center().y), Align2::LEFT_CENTER, label, theme::SMALL, theme::TEXT_WEAK);
+                painter.vline(
+                    painter.round_to_pixel_center(x),
+                    ruler.y_range().shrink(2.0),
+                    (1.0, theme::AXIS),
+                );
+                painter.text(
+                    pos2(x + 4.0, ruler.center().y),
+                    Align2::LEFT_CENTER,
+                    label,
+                    theme::SMALL,
+                    theme::TEXT_WEAK,
+                );
             }
         }
 
@@ -185,31 +231,58 @@ impl Timeline {
 
         let pointer = response.hover_pos().filter(|_| !response.dragged());
         let hovered = pointer.and_then(|pointer| nearest(notes, &envelopes, pointer.x));
-        let marked = self.marked_s.and_then(|time_s| nearest(notes, &envelopes, envelopes.x(time_s)));
+        let marked =
+            self.marked_s.and_then(|time_s| nearest(notes, &envelopes, envelopes.x(time_s)));
         for note in hovered.into_iter().chain(marked) {
             plots().for_each(|plot| plot.vertical(note.time_s(), theme::TEXT.gamma_multiply(0.4)));
             for (plot, gauge) in &lanes {
                 if let Some(value) = gauge.value(note) {
-                    plot.painter.circle_stroke(lanes::position(plot, note, value), 6.5, (1.2, theme::TEXT_STRONG));
+                    plot.painter.circle_stroke(
+                        lanes::position(plot, note, value),
+                        6.5,
+                        (1.2, theme::TEXT_STRONG),
+                    );
                 }
             }
         }
         if let Some(note) = hovered {
-            Tooltip::for_widget(response).at_pointer().gap(14.0).show(|ui| note_card::show(ui, note, scene));
+            Tooltip::for_widget(response)
+                .at_pointer()
+                .gap(14.0)
+                .show(|ui| note_card::show(ui, note, scene));
         }
 
         if span_s.contains(&scene.live.playhead_s) {
             let x = envelopes.x(scene.live.playhead_s);
-            ui.painter().vline(x, ruler.bottom()..=rect.bottom(), Stroke::new(1.0, theme::TEXT_STRONG));
-            ui.painter().add(widgets::triangle(pos2(x, ruler.bottom() - 3.0), 4.0, false, theme::TEXT_STRONG));
+            ui.painter().vline(
+                x,
+                ruler.bottom()..=rect.bottom(),
+                Stroke::new(1.0, theme::TEXT_STRONG),
+            );
+            ui.painter().add(widgets::triangle(
+                pos2(x, ruler.bottom() - 3.0),
+                4.0,
+                false,
+                theme::TEXT_STRONG,
+            ));
         }
     }
 
     /// Dims what lies outside the selection, and says how the rest fares.
-    fn paint_selection(&self, ui: &Ui, rect: Rect, span_s: &Range<f64>, scene: &Scene, digest: &Digest) {
+    fn paint_selection(
+        &self,
+        ui: &Ui,
+        rect: Rect,
+        span_s: &Range<f64>,
+        scene: &Scene,
+        digest: &Digest,
+    ) {
         let Some(selection_s) = self.selection_s() else { return };
-        let x = |time_s: f64| rect.left() + rect.width() * ((time_s - span_s.start) / length(span_s)) as f32;
-        let [left, right] = [selection_s.start, selection_s.end].map(|time_s| rect.x_range().clamp(x(time_s)));
+        let x = |time_s: f64| {
+            rect.left() + rect.width() * ((time_s - span_s.start) / length(span_s)) as f32
+        };
+        let [left, right] =
+            [selection_s.start, selection_s.end].map(|time_s| rect.x_range().clamp(x(time_s)));
         let painter = ui.painter_at(rect);
         for (outside, edge) in [(rect.with_max_x(left), left), (rect.with_min_x(right), right)] {
             painter.rect_filled(outside, 0, theme::SURFACE.gamma_multiply(0.6));
@@ -223,11 +296,22 @@ impl Timeline {
         }
         let galley = painter.layout_no_wrap(text.clone(), theme::BODY, theme::TEXT_STRONG);
         let half_width = 0.5 * galley.size().x + theme::GAP;
-        let centre_x = Rangef::new(rect.left() + half_width, rect.right() - half_width).clamp(0.5 * (left + right));
+        let centre_x = Rangef::new(rect.left() + half_width, rect.right() - half_width)
+            .clamp(0.5 * (left + right));
         let place = Rect::from_center_size(pos2(centre_x, rect.top() + 13.0), galley.size());
-        painter.rect_filled(place.expand2(egui::vec2(7.0, 3.0)), theme::CONTROL_RADIUS, theme::HOVERED);
+        painter.rect_filled(
+            place.expand2(egui::vec2(7.0, 3.0)),
+            theme::CONTROL_RADIUS,
+            theme::HOVERED,
+        );
         painter.galley(place.min, galley, theme::TEXT_STRONG);
-        widgets::explain(ui, place, "Selection", &text, "The meters above show the selected notes.");
+        widgets::explain(
+            ui,
+            place,
+            "Selection",
+            &text,
+            "The meters above show the selected notes.",
+        );
     }
 }
 
@@ -244,11 +328,19 @@ fn nearest<'a>(notes: &'a [Note], plot: &Plot, x: f32) -> Option<&'a Note> {
     let after = notes.partition_point(|note| plot.x(note.time_s()) < x);
     let distance = |note: &Note| (plot.x(note.time_s()) - x).abs();
     let around = notes.iter().skip(after.saturating_sub(1)).take(2);
-    around.min_by(|a, b| distance(a).total_cmp(&distance(b))).filter(|note| distance(note) <= HOVER_REACH)
+    around
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .filter(|note| distance(note) <= HOVER_REACH)
 }
 
 /// The whole song as a scroll bar, with the places to fix marked on it.
-fn paint_overview(ui: &Ui, rect: Rect, song_s: &Range<f64>, span_s: &Range<f64>, results: &Results) {
+fn paint_overview(
+    ui: &Ui,
+    rect: Rect,
+    song_s: &Range<f64>,
+    span_s: &Range<f64>,
+    results: &Results,
+) {
     let plot = Plot::new(ui, rect, Scale::Linear(song_s.start, song_s.end), UNIT);
     let stretch = |from_s, to_s, least_width: f32| {
         let (left, right) = (plot.x(from_s), plot.x(to_s));

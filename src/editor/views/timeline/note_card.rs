@@ -15,7 +15,11 @@ pub(super) fn show(ui: &mut Ui, note: &Note, scene: &Scene) {
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
     ui.spacing_mut().interact_size.y = 0.0;
     let time = clock(note.time_s(), 3);
-    let title = if note.grid.is_some() { format!("Bar {}   {time}", scene.place(note.time_s())) } else { time };
+    let title = if note.grid.is_some() {
+        format!("Bar {}   {time}", scene.place(note.time_s()))
+    } else {
+        time
+    };
     ui.label(RichText::new(title).font(theme::title()).color(theme::TEXT_STRONG));
 
     if scene.finds_fault() {
@@ -41,7 +45,11 @@ pub(super) fn show(ui: &mut Ui, note: &Note, scene: &Scene) {
             ui.label(RichText::new(figure.label).small().weak());
             ui.small(with_unit(number(Some(value), figure.decimals), figure.unit));
             let word = figure.word(value).unwrap_or_default();
-            ui.label(RichText::new(if unsure { format!("{word} (unsure)") } else { word.to_owned() }).small().weak());
+            ui.label(
+                RichText::new(if unsure { format!("{word} (unsure)") } else { word.to_owned() })
+                    .small()
+                    .weak(),
+            );
             ui.end_row();
         }
     });

@@ -26,7 +26,8 @@ pub(super) fn ticks(results: &Results, span_s: &Range<f64>, width: f32) -> Vec<T
         return clock_ticks(span_s, LABEL_ROOM * per_point_s);
     }
     let bars = beats.iter().filter(|beat| beat.beat == 1).count().max(1);
-    let (beat_room, bar_room) = (f64::from(width) / beats.len() as f64, f64::from(width) / bars as f64);
+    let (beat_room, bar_room) =
+        (f64::from(width) / beats.len() as f64, f64::from(width) / bars as f64);
     let bars_per_label = ((LABEL_ROOM / bar_room).ceil() as u32).next_power_of_two() as i32;
     (beats.iter())
         .filter_map(|beat| {
