@@ -34,10 +34,15 @@ impl History {
 /// For a single pass over the timeline. Later passes go through `replay`.
 impl Sink for History {
     fn note(&mut self, note: &Note) {
-        self.notes.push(*note);
+        insert_in_order(&mut self.notes, *note);
     }
 
     fn segment(&mut self, segment: &Segment) {
         self.segments.insert(segment.second, segment.clone());
     }
+}
+
+/// The engine hands out notes nearly in time order, so this seldom moves more than one.
+fn insert_in_order(notes: &mut Vec<Note>, note: Note) {
+    notes.insert(notes.partition_point(|earlier| earlier.time_s() <= note.time_s()), note);
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::History;
+use super::{History, insert_in_order};
 use crate::compare::Note;
 use crate::engine::Segment;
 
@@ -33,9 +33,8 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    /// Takes notes in time order.
     pub(crate) fn add(&mut self, note: Note) {
-        self.waiting.push(note);
+        insert_in_order(&mut self.waiting, note);
     }
 
     /// See [`crate::engine::Sink::settled`].
