@@ -2,15 +2,16 @@
 
 use egui::{Align2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
+use super::meters::TITLE_HEIGHT;
 use super::plot::{Plot, Scale};
 use super::scene::{SILENCE_DB, Scene};
 use super::theme;
 use super::widgets::{self, Cut, plain};
 
-pub(super) const HEIGHT: f32 = 76.0;
+pub(super) const HEIGHT: f32 = 88.0;
 const FLOOR_DB: f64 = -60.0;
-const FIGURE_WIDTH: f32 = 36.0;
-const NAME_WIDTH: f32 = 54.0;
+const FIGURE_WIDTH: f32 = 42.0;
+const BAR_HEIGHT: f32 = 6.0;
 
 /// Returns whether the user asked to clear the peak holds.
 pub(super) fn show(ui: &Ui, rect: Rect, scene: &Scene, holds_db: [Option<f32>; 2]) -> bool {
@@ -22,20 +23,21 @@ pub(super) fn show(ui: &Ui, rect: Rect, scene: &Scene, holds_db: [Option<f32>; 2
             painter.text(at, Align2::RIGHT_CENTER, text, theme::SMALL, colour);
         }
     };
-    let [mut top, a, b] = widgets::rows(inside, 0.0);
+    let mut rest = inside;
+    let mut top = rest.cut_top(TITLE_HEIGHT);
     figures(&mut top, ["RMS", "Peak", "Crest"].map(str::to_owned), theme::TEXT_WEAK);
     widgets::heading(painter, top, "Levels", "");
 
-    for (take, mut row) in [a, b].into_iter().enumerate() {
+    for (take, mut row) in widgets::rows::<2>(rest, 2.0).into_iter().enumerate() {
+        let bar = row.cut_bottom(BAR_HEIGHT);
         let (now, colour) = (scene.live.snapshot.dynamics[take], theme::TAKES[take]);
         let sounding = scene.is_live && now.rms_db > Some(SILENCE_DB);
         let [rms_db, peak_db, crest_db] =
             [now.rms_db, now.peak_db, now.crest_db].map(|db| db.filter(|_| sounding));
         figures(&mut row, [rms_db, peak_db, crest_db].map(|db| plain(db, 1)), theme::TEXT);
-        let name = row.cut_left(NAME_WIDTH).left_center();
+        let name = row.left_center();
         painter.text(name, Align2::LEFT_CENTER, scene.sides[take], theme::SMALL, colour);
 
-        let bar = Rect::from_x_y_ranges(row.x_range(), row.center().y - 4.0..=row.center().y + 4.0);
         let plot = Plot::new(ui, bar, Scale::Linear(FLOOR_DB, 0.0), Scale::Linear(0.0, 1.0));
         for (level_db, opacity) in [(peak_db, 0.35), (rms_db, 1.0)] {
             if let Some(level_db) = level_db.filter(|db| f64::from(*db) > FLOOR_DB) {

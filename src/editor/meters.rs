@@ -13,6 +13,8 @@ use crate::history::judgement::{REFERENCE_SOURCE, Reference, Typical};
 
 pub(super) const TITLE_HEIGHT: f32 = 16.0;
 pub(super) const READOUT_HEIGHT: f32 = 34.0;
+/// Room for the offset's arrow.
+pub(super) const SCALE_MARGIN: f32 = 5.0;
 pub(super) const ROW_HEIGHT: f32 = 15.0;
 
 /// Our figure that is measured as the thesis measured its own.
@@ -43,6 +45,7 @@ pub(super) fn show(ui: &Ui, rects: [Rect; 4], scene: &Scene, digest: &Digest) {
         comparison.show(ui, rect.cut_bottom(ROW_HEIGHT), &gauge);
         statistics(ui, rect.cut_bottom(2.0 * ROW_HEIGHT), &gauge, distribution);
         rect.cut_bottom(CAPTION + 2.0);
+        rect.cut_top(SCALE_MARGIN);
         scale(ui, rect, &gauge, distribution, &recent);
     }
 }
@@ -90,8 +93,8 @@ impl Comparison {
              {REFERENCE_SOURCE}",
             self.of
         );
-        let value = format!("{ours}  (thesis {mean})");
-        widgets::reading(ui, rect, [gauge.figure.label, "Mean size"], &value, &tip);
+        let value = format!("{ours} (thesis {mean})");
+        widgets::reading(ui, rect, [gauge.figure.label, "Typical"], &value, &tip);
     }
 }
 

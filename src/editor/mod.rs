@@ -75,7 +75,7 @@ impl App {
 
         header::show(ui, rect.cut_top(header::HEIGHT), &self.link, &mut self.settings_open);
         rect.cut_top(theme::GAP);
-        let meter_height = (0.25 * rect.height()).clamp(156.0, 200.0);
+        let meter_height = (0.27 * rect.height()).clamp(166.0, 220.0);
         let summary = rect.cut_top(verdict::HEIGHT + theme::GAP + meter_height);
         rect.cut_top(theme::GAP);
         self.banners.show(ui, &mut rect, &self.link);

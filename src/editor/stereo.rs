@@ -2,7 +2,7 @@
 
 use egui::{Rect, Ui};
 
-use super::meters::{READOUT_HEIGHT, ROW_HEIGHT, TITLE_HEIGHT, readout};
+use super::meters::{READOUT_HEIGHT, ROW_HEIGHT, SCALE_MARGIN, TITLE_HEIGHT, readout};
 use super::plot::{CAPTION, Plot, Scale};
 use super::scene::Scene;
 use super::theme;
@@ -12,7 +12,7 @@ use crate::history::stereo::{Relation, Stereo, StereoBand};
 
 /// Uncorrelated takes lose 3 dB in mono. Losing this much means that they cancel.
 const CANCELLING_DB: f32 = -4.5;
-const DEEPEST_LOSS_DB: f32 = -12.0;
+const DEEPEST_LOSS_DB: f32 = -9.0;
 
 pub(super) fn show(ui: &Ui, rect: Rect, scene: &Scene) {
     let mut rect = widgets::card(ui, rect);
@@ -41,6 +41,7 @@ pub(super) fn show(ui: &Ui, rect: Rect, scene: &Scene) {
     last_row(ui, third, stereo, scene);
 
     rect.cut_bottom(CAPTION + 2.0);
+    rect.cut_top(SCALE_MARGIN);
     octaves(ui, rect, &stereo.bands);
 }
 

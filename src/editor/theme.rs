@@ -12,7 +12,7 @@ pub(super) const WINDOW: Color32 = Color32::from_rgb(0x0D, 0x0F, 0x12);
 /// Cards and panels.
 pub(super) const SURFACE: Color32 = Color32::from_rgb(0x16, 0x19, 0x1E);
 /// Inside a plot or a meter's track.
-pub(super) const WELL: Color32 = Color32::from_rgb(0x10, 0x12, 0x16);
+pub(super) const WELL: Color32 = Color32::from_rgb(0x0C, 0x0E, 0x11);
 /// Controls, menus and tooltips.
 pub(super) const RAISED: Color32 = Color32::from_rgb(0x22, 0x26, 0x2D);
 pub(super) const HOVERED: Color32 = Color32::from_rgb(0x2E, 0x33, 0x3C);

@@ -91,7 +91,7 @@ fn the_advanced_settings_choose_the_methods() {
 fn an_export_goes_to_the_chosen_folder_and_says_where() {
     let home = tempfile::tempdir().unwrap();
     let reports = home.path().join("reports");
-    std::fs::create_dir_all(reports.join("older")).unwrap();
+    std::fs::create_dir_all(reports.join("earlier")).unwrap();
     let mut session = Session::playing_demo(3.0);
     session.link().set_export_folder(home.path().join("not yet made"));
 
@@ -99,7 +99,7 @@ fn an_export_goes_to_the_chosen_folder_and_says_where() {
     session.window.get_by_label("Choose folder…").click();
     session.wait_for("reports");
     session.window.get_by_label("reports").click();
-    session.wait_for("older");
+    session.wait_for("earlier");
     session.click("Use this folder");
     assert_eq!(session.link().export_folder(), reports);
 

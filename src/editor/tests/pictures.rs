@@ -37,7 +37,8 @@ impl Session {
     fn save_formats(&mut self, folder: &Path, name: &str) {
         self.window.remove_cursor();
         for (ending, size, scale) in FORMATS.into_iter().rev() {
-            self.window.set_size(size.into()).set_pixels_per_point(scale);
+            self.window.set_pixels_per_point(scale).run();
+            self.window.set_size(size.into());
             self.save(&folder.join(format!("{name}-{ending}.png")));
         }
     }
@@ -116,6 +117,7 @@ fn views(session: &mut Session, takes: [&[f32]; 2], folder: &Path) {
 
 fn panels(session: &mut Session, folder: &Path) {
     let exports = tempfile::tempdir().unwrap();
+    fs::create_dir(exports.path().join("Mixes")).unwrap();
     session.link().set_export_folder(exports.path().to_owned());
     session.link().set_listen(Listen::Mono);
     session.click("Export");
@@ -126,7 +128,7 @@ fn panels(session: &mut Session, folder: &Path) {
     session.click("Settings");
     session.save_formats(folder, "settings");
     session.window.get_by_label("Choose folder…").click();
-    session.wait_for("Guitars L-R");
+    session.wait_for("Mixes");
     session.save_formats(folder, "folder");
     session.click("Cancel");
     session.click("Advanced");

@@ -51,7 +51,7 @@ fn a_missing_sidechain_says_how_to_connect_one() {
     let mut session = Session::new(RATE_HZ);
     session.link().set_source(Source::MainSidechain);
     session.settle();
-    session.play(demo_until(1.0));
+    session.play(demo_until(5.0));
     assert!(session.shows("Send the second take to Doppia's sidechain"));
 }
 

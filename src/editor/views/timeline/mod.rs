@@ -195,7 +195,7 @@ impl Timeline {
     ) {
         let span_s = self.viewport.span_s(&song_s(results));
         let across = Scale::Linear(span_s.start, span_s.end);
-        let [top, rects @ ..] = widgets::rows::<4>(rect, 3.0);
+        let [top, rects @ ..] = widgets::rows::<4>(rect, 4.0);
         let [gauges @ .., _] = Gauge::all(scene);
         let envelopes = Plot::new(ui, top, across, UNIT);
         let lanes = [0, 1, 2]
@@ -285,7 +285,7 @@ impl Timeline {
             [selection_s.start, selection_s.end].map(|time_s| rect.x_range().clamp(x(time_s)));
         let painter = ui.painter_at(rect);
         for (outside, edge) in [(rect.with_max_x(left), left), (rect.with_min_x(right), right)] {
-            painter.rect_filled(outside, 0, theme::SURFACE.gamma_multiply(0.6));
+            painter.rect_filled(outside, 0, theme::SURFACE.gamma_multiply(0.5));
             painter.vline(edge, rect.y_range(), (1.0, theme::TEXT));
         }
 
@@ -298,13 +298,14 @@ impl Timeline {
         let half_width = 0.5 * galley.size().x + theme::GAP;
         let centre_x = Rangef::new(rect.left() + half_width, rect.right() - half_width)
             .clamp(0.5 * (left + right));
-        let place = Rect::from_center_size(pos2(centre_x, rect.top() + 13.0), galley.size());
-        painter.rect_filled(
-            place.expand2(egui::vec2(7.0, 3.0)),
+        let place =
+            Rect::from_center_size(pos2(centre_x, rect.top() - 0.5 * CAPTION), galley.size());
+        ui.painter().rect_filled(
+            place.expand2(egui::vec2(7.0, 2.0)),
             theme::CONTROL_RADIUS,
             theme::HOVERED,
         );
-        painter.galley(place.min, galley, theme::TEXT_STRONG);
+        ui.painter().galley(place.min, galley, theme::TEXT_STRONG);
         widgets::explain(
             ui,
             place,
