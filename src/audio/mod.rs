@@ -8,6 +8,8 @@ pub(crate) mod offset;
 mod pair;
 mod pcm;
 mod take;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use container::wave::write_stereo as write_wav;
 pub(crate) use error::Error;

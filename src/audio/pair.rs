@@ -143,6 +143,14 @@ impl Pair {
         })
     }
 
+    /// The largest sample in the file so far, for a take that had to be resampled.
+    pub(crate) fn peak_before_conversion(&self, take: usize) -> Option<f32> {
+        match &self.readers {
+            Readers::Shared(_) => None,
+            Readers::Separate(takes) => takes[take].peak_before_conversion(),
+        }
+    }
+
     /// A sentence for each thing that was wrong with the audio read so far.
     pub(crate) fn warnings(&self) -> Vec<String> {
         match &self.readers {

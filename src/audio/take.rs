@@ -4,6 +4,7 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
 use super::{AudioFile, Error};
+use crate::dsp::vector::peak;
 
 /// The resampler's shortest chunk. Its filter is as long, which keeps it flat to 97 % of the band.
 const RESAMPLER_CHUNK: usize = 1024;
@@ -28,6 +29,11 @@ impl Take {
         Self { file, channels, conversion }
     }
 
+    /// The largest sample so far, if the take is resampled, which moves its peaks.
+    pub(super) fn peak_before_conversion(&self) -> Option<f32> {
+        self.conversion.as_ref().map(|conversion| conversion.input_peak)
+    }
+
     /// Appends some more samples, possibly none. Returns false once there are no more to come.
     pub(super) fn read(&mut self, out: &mut Vec<f32>) -> Result<bool, Error> {
         let count = self.file.info().channels;
@@ -49,6 +55,7 @@ impl Take {
 struct Conversion {
     resampler: Fft<f32>,
     input: Vec<f32>,
+    input_peak: f32,
     chunk: Vec<f32>,
     /// Output samples yet to be dropped, and yet to be handed out for the input consumed.
     delay: usize,
@@ -65,6 +72,7 @@ impl Conversion {
             .expect("the rates and the chunk are not zero");
         Self {
             input: Vec::new(),
+            input_peak: 0.0,
             chunk: vec![0.0; resampler.output_frames_next()],
             delay: resampler.output_delay(),
             owed: 0,
@@ -75,6 +83,7 @@ impl Conversion {
     /// Converts every whole chunk of the input, and at the `end` all that is left.
     fn convert(&mut self, end: bool, out: &mut Vec<f32>) {
         let (len_in, len_out) = (self.resampler.input_frames_next(), self.chunk.len());
+        self.input_peak = self.input_peak.max(peak(&self.input));
         while self.input.len() >= len_in || (end && self.input.len() + self.owed > 0) {
             let real = self.input.len().min(len_in);
             self.owed += (real as u64 * len_out as u64).div_ceil(len_in as u64) as usize;

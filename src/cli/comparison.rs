@@ -9,11 +9,12 @@ use super::pass::{self, OnFrames};
 use super::progress::Progress;
 use super::values::Offset;
 use crate::audio::{Info, Pair, Source, offset};
+use crate::dsp::units::amplitude_db;
 use crate::history::History;
 use crate::history::judgement::{Grade, Statistics, counted, figure};
 use crate::history::stereo::Relation;
 use crate::report::words::{clock, plain};
-use crate::report::{OffsetSource, Placement, Report};
+use crate::report::{OffsetSource, Placement, Report, round_figure, round_time};
 use crate::settings::Settings;
 
 /// Takes look far apart when another offset has this many times the evidence of the one in use.
@@ -71,6 +72,11 @@ impl Comparison {
         };
         let mut report = Report::new(&history, &self.settings, &title, sides, pair.durations_s());
         drop(history);
+        for take in (0..2).filter(|_| self.from_s.is_none() && self.to_s.is_none()) {
+            if let Some(peak) = pair.peak_before_conversion(take) {
+                report.takes[take].peak_db = amplitude_db(peak).map(round_figure);
+            }
+        }
         report.settings.placement =
             Placement { from_s: self.from_s, to_s: self.to_s, offset_ms, offset_source };
         if self.offset.is_none() {
@@ -136,7 +142,7 @@ impl Comparison {
             // Zero in both is what a program writes when it has no time to give.
             (Some(a), Some(b), Source::Files(_)) if a.start + b.start > 0.0 => {
                 if a.start < b.end && b.start < a.end {
-                    return Ok((to_the_nanosecond((b.start - a.start) * 1e3), OffsetSource::Bwf));
+                    return Ok((round_time((b.start - a.start) * 1e3), OffsetSource::Bwf));
                 }
                 warnings.push(
                     "By their BWF start times the files do not overlap, so those were ignored."
@@ -156,7 +162,7 @@ impl Comparison {
         };
         // Whole samples, so that the correction is measured from where B was really put.
         let rate_khz = f64::from(self.infos[0].rate_hz.max(self.infos[1].rate_hz)) / 1e3;
-        let in_samples = |ms: f64| to_the_nanosecond((ms * rate_khz).round() / rate_khz);
+        let in_samples = |ms: f64| round_time((ms * rate_khz).round() / rate_khz);
         let rough_ms = in_samples(found.offset_s * 1e3);
         let (history, _) = self.pass(rough_ms, None, |share| progress.show("Lining up", share))?;
         let timing = Statistics::of(&figure::TIMING, history.notes());
@@ -215,11 +221,6 @@ fn early_end(report: &Report, [a, b]: [Range<f64>; 2]) -> Option<String> {
         let notes = counted(later, "note");
         format!("{name} ends at {end}, so it misses {notes} after that; --to {end} stops there.")
     })
-}
-
-/// As a saved report holds it. Adding zero turns -0 into 0.
-fn to_the_nanosecond(ms: f64) -> f64 {
-    (ms * 1e6).round() / 1e6 + 0.0
 }
 
 /// The file's name, with as many of its folders as tell it from the others `among`.

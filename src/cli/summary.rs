@@ -6,8 +6,7 @@ use clap::builder::styling::Style;
 
 use super::{FAULT, SEVERE, STRONG, WEAK};
 use crate::choice::Choice;
-use crate::history::judgement::{Grade, Reference, Typical, counted, figure};
-use crate::history::stereo::Relation;
+use crate::history::judgement::{Grade, Reference, Typical, figure};
 use crate::report::Report;
 use crate::report::words::{DASH, amount, bar_and_beat, clock, plain, signed};
 
@@ -23,14 +22,11 @@ impl Display for Summary<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self(report) = self;
         verdict(report, f)?;
-        // Between unrelated parts, or takes far apart, any pairs are accidents.
-        let is_related = matches!(report.stereo.relation, Relation::Double | Relation::Copy)
-            && report.suggested_offset_ms.is_none();
-        if is_related && report.verdict.counts.paired > 0 {
+        if report.is_one_part() && report.verdict.counts.paired > 0 {
             differences(report, f)?;
         }
         passages(report, f)?;
-        facts(report, is_related, f)
+        facts(report, f)
     }
 }
 
@@ -56,7 +52,6 @@ fn verdict(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
 }
 
 fn differences(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
-    let (limits, counts) = (report.verdict.tolerances, report.verdict.counts);
     let thesis = Reference::for_profile(report.profile);
     let [a, b] = report.sides().map(plain);
     writeln!(f, "\n{STRONG}{b} minus {a}{STRONG:#}")?;
@@ -65,13 +60,8 @@ fn differences(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
         "{WEAK}{:19}{:>8}{:10}{:>7}{:>11}{:>11}{:>12}{WEAK:#}",
         "", "offset", "", "spread", "mean size", "tolerance", "outside"
     )?;
-    for (figure, limit) in [
-        (figure::TIMING, Some((limits.timing_ms, counts.timing))),
-        (figure::RELEASE, Some((limits.release_ms, counts.release))),
-        (figure::PITCH, Some((limits.pitch_cents, counts.pitch))),
-        (figure::LEVEL, Some((limits.level_db, counts.level))),
-        (figure::FORMANT, None),
-    ] {
+    let judged = report.judged().map(|it| (it.figure, Some((it.tolerance, it.outside))));
+    for (figure, limit) in judged.into_iter().chain([(figure::FORMANT, None)]) {
         let statistics = report.summary.get(&figure);
         let number = |value| amount(value, figure.decimals, "");
         let (tolerance, outside) = match limit.filter(|_| statistics.count > 0) {
@@ -113,15 +103,12 @@ fn passages(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
     }
 }
 
-fn facts(report: &Report, is_related: bool, f: &mut Formatter<'_>) -> fmt::Result {
+fn facts(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
     let (stereo, counts, [a, b]) = (&report.stereo, report.verdict.counts, report.sides());
     writeln!(f)?;
     let notes = format!(
-        "{} paired ({} different), {} only in {a}, {} only in {b}",
-        counts.paired,
-        counted(counts.different_note, "note"),
-        counts.only_a,
-        counts.only_b
+        "{} paired ({} as different notes), {} only in {a}, {} only in {b}",
+        counts.paired, counts.different_note, counts.only_a, counts.only_b
     );
     paragraph(f, "Notes   ", STRONG, &notes)?;
     let relation = format!(
@@ -141,7 +128,8 @@ fn facts(report: &Report, is_related: bool, f: &mut Formatter<'_>) -> fmt::Resul
         );
         paragraph(f, lead, STRONG, &levels)?;
     }
-    let findings = report.tone.findings.iter().take(MOST_TONE_FINDINGS).filter(|_| is_related);
+    let findings =
+        report.tone.findings.iter().take(MOST_TONE_FINDINGS).filter(|_| report.is_one_part());
     for (index, finding) in findings.enumerate() {
         let time = finding.time_s.map(|it| format!("At {}: ", clock(it))).unwrap_or_default();
         let lead = if index == 0 { "Tone    " } else { "        " };

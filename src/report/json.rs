@@ -121,7 +121,7 @@ pub(super) fn rounded<T: Serialize + DeserializeOwned>(value: T) -> T {
 
 /// A measurement to three decimals; or, if it is under 1, to six digits, which keep a share of
 /// notes exact to the note and a spectral slope from vanishing.
-pub(super) fn round_figure(value: f32) -> f32 {
+pub(crate) fn round_figure(value: f32) -> f32 {
     let value = f64::from(value);
     let decimals = match value.abs() {
         0.0 => return 0.0,
@@ -132,8 +132,8 @@ pub(super) fn round_figure(value: f32) -> f32 {
     ((value * scale).round() / scale) as f32
 }
 
-/// A time to the microsecond.
-pub(super) fn round_time(value: f64) -> f64 {
+/// A time to six decimals: in seconds, to the microsecond.
+pub(crate) fn round_time(value: f64) -> f64 {
     // Adding zero turns -0 into 0.
     Some((value * 1e6).round() / 1e6 + 0.0).filter(|it| it.is_finite()).unwrap_or(value)
 }

@@ -22,7 +22,10 @@ pub(crate) use placement::Placement;
 pub(crate) use save::save;
 #[cfg(feature = "cli")]
 pub(crate) use {
-    json::write as write_json, placement::OffsetSource, save::Draft, table::FrameTable,
+    json::{round_figure, round_time, write as write_json},
+    placement::OffsetSource,
+    save::Draft,
+    table::FrameTable,
 };
 
 use crate::choice::Choice;

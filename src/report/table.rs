@@ -9,8 +9,10 @@ use crate::compare::Note;
 use crate::compare::frames::FramePair;
 use crate::history::judgement::FIGURES;
 
+type Column = (&'static str, fn(&Note) -> Option<f32>);
+
 /// What follows a note's differences, under the names that they have in JSON.
-const DETAILS: [(&str, fn(&Note) -> Option<f32>); 10] = [
+const DETAILS: [Column; 10] = [
     ("confidence_timing", |note| note.confidence.timing),
     ("confidence_release", |note| note.confidence.release),
     ("confidence_sibilant", |note| note.confidence.sibilant),

@@ -1,2 +1,8 @@
 //! The command, run as a user runs it.
 #![cfg(feature = "cli")]
+
+mod alignment;
+mod exports;
+mod inputs;
+mod rank;
+mod studio;

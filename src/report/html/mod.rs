@@ -1,10 +1,93 @@
-//! The report as one web page that needs no network.
+//! The report as one web page that needs no network. Its charts are drawn here, as SVG, so the
+//! page also reads where scripts do not run; the script adds only hover and zoom.
 
-use maud::{DOCTYPE, html};
+mod histograms;
+mod tables;
+mod timeline;
+mod tone;
+mod verdict;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Report;
+use super::words::clock;
+use crate::choice::Choice;
+
+/// The browser itself then refuses anything from outside the page.
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+/// A chart spans this many tolerances on either side of its centre.
+const REACH: f32 = 3.0;
 
 pub(super) fn page(report: &Report) -> String {
-    html! { (DOCTYPE) meta charset="utf-8"; title { (report.title) } p { (report.headline()) } }
-        .into_string()
+    let has_pairs = report.is_one_part() && report.verdict.counts.paired > 0;
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                link rel="icon" href="data:,";
+                title { (report.title) " · Doppia" }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                (header(report))
+                main {
+                    (verdict::verdict(report))
+                    (timeline::section(report))
+                    @if has_pairs { (histograms::section(report)) }
+                    (verdict::passages(report))
+                    @if report.is_one_part() { (tone::section(report)) }
+                    @if has_pairs { (tables::thesis(report)) }
+                    (tables::stereo(report))
+                    (tables::settings(report))
+                }
+                footer {
+                    "Measured by Doppia " (report.version) ". The tolerances are a choice, not a \
+                     standard, and zero difference is no ideal: it is the small differences that \
+                     make a double wide."
+                }
+                script { (PreEscaped(include_str!("timeline.js"))) }
+            }
+        }
+    };
+    page.into_string()
+}
+
+fn header(report: &Report) -> Markup {
+    html! {
+        header {
+            p.brand { "Doppia " span { "double-tracking report" } }
+            h1 { (report.title) }
+            p.facts {
+                span { (take(report, 0)) } span { (take(report, 1)) }
+                span { (report.profile.label()) } span { (clock(report.duration_s)) }
+            }
+        }
+    }
+}
+
+/// A take's letter in its colour, and its name.
+fn take(report: &Report, take: usize) -> Markup {
+    let (class, letter) = [("a", "A"), ("b", "B")][take];
+    html! { b.letter.(class) { (letter) } bdi.name { (report.takes[take].name) } }
+}
+
+/// A titled card, with a line that says how to read it.
+fn card(id: &str, title: &str, lead: &str, body: Markup) -> Markup {
+    html! {
+        section id=(id) {
+            h2 { (title) }
+            @if !lead.is_empty() { p.lead { (lead) } }
+            (body)
+        }
+    }
+}
+
+/// Such as "63 Hz" or "2.5 kHz".
+fn frequency(hz: f32) -> String {
+    if hz < 1000.0 { format!("{hz:.0} Hz") } else { format!("{} kHz", (hz / 10.0).round() / 100.0) }
 }

@@ -1,0 +1,202 @@
+#!/usr/bin/env python3
+"""Check Doppia's exports with tools that share no code with it: check_report.py DOPPIA_BINARY
+
+Validates the JSON against the published schema, reads the CSV and the markers back, and opens the
+HTML in Chromium. Needs mido, jsonschema, and Chromium on PATH or in $CHROMIUM.
+"""
+
+import base64
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import jsonschema
+import mido
+
+ROOT = Path(__file__).resolve().parent.parent
+HOSTILE_NAME = '=cmd(1),"<img src=x onerror=alert(1)><script>é'
+SECTIONS = ["verdict", "timeline", "differences", "fix", "tone", "thesis", "stereo", "settings"]
+Json = dict[str, Any]
+
+
+def require(holds: object, claim: str) -> None:
+    if not holds:
+        sys.exit(f"check_report: not true: {claim}")
+
+
+class Page:
+    """One tab, driven over the DevTools protocol. It keeps whatever went wrong in `faults`."""
+
+    def __init__(self, commands: IO[bytes], replies: IO[bytes]) -> None:
+        self.commands, self.replies = commands, replies
+        self.unread = b""
+        self.faults: list[Json] = []
+        self.session: Json = {}
+        target = self.call("Target.createTarget", url="about:blank")["targetId"]
+        self.session = self.call("Target.attachToTarget", targetId=target, flatten=True)
+        for domain in ("Page", "Runtime", "Log", "Network"):
+            self.call(f"{domain}.enable")
+
+    def call(self, method: str, **params: object) -> Json:
+        message = {"id": 1, "method": method, "params": params, **self.session}
+        self.commands.write(json.dumps(message).encode() + b"\0")
+        self.commands.flush()
+        while True:
+            while b"\0" not in self.unread:
+                more = self.replies.read(1 << 20)
+                require(more, "Chromium is running")
+                self.unread += more
+            text, _, self.unread = self.unread.partition(b"\0")
+            reply = json.loads(text)
+            if "id" in reply:
+                require("result" in reply, f"{method} succeeds: {reply}")
+                return reply["result"]
+            self.note(reply)
+
+    def note(self, event: Json) -> None:
+        require(event["method"] != "Page.javascriptDialogOpening", "no name runs as a script")
+        if event["method"] == "Network.requestWillBeSent":
+            if not event["params"]["request"]["url"].startswith(("file:", "data:")):
+                self.faults.append(event)
+        elif event["method"] in ("Runtime.exceptionThrown", "Log.entryAdded"):
+            self.faults.append(event)
+
+    def evaluate(self, script: str) -> Any:
+        reply = self.call("Runtime.evaluate", expression=script, returnByValue=True)
+        require("exceptionDetails" not in reply, f"`{script}` runs: {reply}")
+        return reply["result"].get("value")
+
+    def open(self, path: Path, width: int) -> None:
+        self.call("Emulation.setDeviceMetricsOverride", width=width, height=900, deviceScaleFactor=1, mobile=False)
+        self.call("Page.navigate", url=path.as_uri())
+        deadline = time.monotonic() + 60
+        while not self.evaluate("location.protocol == 'file:' && document.readyState == 'complete'"):
+            require(time.monotonic() < deadline, "the page loads")
+            time.sleep(0.05)
+
+    def text(self, selector: str) -> str:
+        return self.evaluate(f"document.querySelector('{selector}').innerText")
+
+    def hover(self, selector: str, share: float) -> None:
+        """Moves the mouse to a share of an element's width."""
+        element = f"document.querySelector('{selector}')"
+        box = self.evaluate(f"{element}.scrollIntoView(), {element}.getBoundingClientRect().toJSON()")
+        x, y = box["x"] + share * box["width"], box["y"] + box["height"] / 2
+        self.call("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+
+
+@contextmanager
+def chromium() -> Iterator[Page]:
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    require(program, "Chromium is installed")
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --hide-scrollbars --remote-debugging-pipe"
+    if os.geteuid() == 0:
+        flags += " --no-sandbox"  # Chromium will not start as root with it.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+        # Chromium takes commands on descriptor 3 and replies on 4.
+        script = 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1'
+        command = ["sh", "-c", script, "sh", str(program), *flags.split(), f"--user-data-dir={profile}"]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as browser:
+            assert browser.stdin and browser.stdout
+            try:
+                yield Page(browser.stdin, browser.stdout)
+            finally:
+                browser.terminate()
+
+
+def check_table(path: Path, report: Json) -> None:
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    require(len(rows) == len(report["notes"]) > 40, "the CSV has a row for each note")
+    for row, note in zip(rows, report["notes"]):
+        for name in row.keys() & note.keys():
+            require(json.loads(row[name] or "null") == note[name], f"the CSV's {name} is the JSON's")
+    within = sum(row["within"] == "true" for row in rows)
+    require(within == report["verdict"]["counts"]["within"], "the CSV's within is the verdict's")
+
+
+def check_markers(folder: Path, report: Json) -> None:
+    found: dict[str, list[tuple[float, str]]] = {"MIDI": [], "REAPER": [], "Audacity": []}
+    time_s = 0.0
+    for message in mido.MidiFile(folder / "markers.mid", charset="utf-8"):
+        time_s += message.time
+        if message.type == "marker":
+            found["MIDI"].append((time_s, message.text))
+    with (folder / "markers.csv").open(newline="", encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            minutes, seconds = row["Start"].split(":")
+            found["REAPER"].append((60 * int(minutes) + float(seconds), row["Name"]))
+    for line in (folder / "markers.txt").read_text(encoding="utf-8").splitlines():
+        start, _, text = line.split("\t")
+        found["Audacity"].append((float(start), text))
+    passages = sorted(report["verdict"]["passages"], key=lambda passage: passage["from_s"])
+    for name, markers in found.items():
+        require(len(markers) == len(passages) >= 4, f"{name} has a marker for each passage")
+        for (time_s, text), passage in zip(markers, passages):
+            require(abs(time_s - passage["from_s"]) < 0.001, f"{name}'s markers are in their places")
+            require(text.startswith("Fix ") and passage["text"] in text, f"{name}'s markers name the fault")
+
+
+def check_page(page: Page, path: Path, report: Json) -> None:
+    verdict = report["verdict"]
+    for width in (360, 1280):
+        page.open(path, width)
+        require(page.evaluate("document.documentElement.scrollWidth") <= width, f"the page fits {width} px")
+    require(page.evaluate("[...document.querySelectorAll('section')].map(s => s.id)") == SECTIONS, "all sections show")
+    require(page.text(".grade").lower() == verdict["grade"], "the grade shows")
+    text = page.text("body")
+    for sentence in [HOSTILE_NAME] + [each["text"] for each in verdict["advice"] + verdict["passages"]]:
+        require(sentence in text, f"the page says: {sentence}")
+    require(not any(word in text for word in ("NaN", "undefined", "null")), "no figure is broken")
+    require(page.evaluate("document.images.length + document.scripts.length") == 1, "names stay text")
+
+    note = next(note for note in report["notes"] if (note["timing_ms"] or 0) > 30)
+    start, end = page.evaluate("['start', 'end'].map(key => +document.querySelector('.lanes').dataset[key])")
+    page.hover(".overlay", (note["a_s"] + note["timing_ms"] / 2000 - start) / (end - start))
+    require(f"{note['timing_ms']:+.1f} ms late" in page.text(".tip"), "hovering shows a note's figures")
+    whole = page.text(".ticks")
+    page.evaluate("document.querySelector('.passages a').click()")
+    require(page.text(".ticks") != whole, "a click on a passage zooms to it")
+    require(base64.b64decode(page.call("Page.printToPDF")["data"]).startswith(b"%PDF"), "the page prints")
+    require(not page.faults, f"the page has no errors and needs no network: {page.faults}")
+
+
+def main() -> None:
+    require(len(sys.argv) == 2, "the one argument is the doppia command")
+    doppia = Path(shutil.which(sys.argv[1]) or sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+
+        def run(arguments: str) -> None:
+            subprocess.run([doppia, *arguments.split()], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+        run("demo --json demo.json")
+        saved = (folder / "demo.json").read_text(encoding="utf-8")
+        schema = json.loads((ROOT / "docs/report.schema.json").read_text(encoding="utf-8"))
+        jsonschema.validate(json.loads(saved), schema)
+
+        saved = saved.replace("Right", json.dumps(HOSTILE_NAME)[1:-1])
+        (folder / "named.json").write_text(saved, encoding="utf-8")
+        run("report named.json --html page.html --csv notes.csv")
+        run("report named.json --markers markers.csv --markers markers.txt --markers markers.mid --tempo 97")
+        report = json.loads(saved)
+        check_table(folder / "notes.csv", report)
+        check_markers(folder, report)
+        with chromium() as page:
+            check_page(page, folder / "page.html", report)
+    print("The JSON fits its schema; the CSV, the markers and the page say what it says.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+//! Compressed files against the formula that they were encoded from, whole and damaged.
+
+use std::f64::consts::TAU;
+use std::fs;
+use std::path::Path;
+
+use super::error::Cause;
+use super::{AudioFile, Error};
+
+const RATE_HZ: usize = 44_100;
+const CHIRPS: [&str; 6] =
+    ["chirp.flac", "chirp.mp3", "chirp-untagged.mp3", "chirp.m4a", "chirp.aac", "chirp.ogg"];
+
+fn fixture(name: &str) -> Vec<u8> {
+    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/audio").join(name)).unwrap()
+}
+
+/// The samples and the warnings of a file that holds `bytes` and has no telling name.
+pub(super) fn decode(bytes: &[u8]) -> Result<(Vec<f32>, Vec<String>), Error> {
+    let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    fs::write(&path, bytes).unwrap();
+    let (mut file, mut samples) = (AudioFile::open(&path)?, Vec::new());
+    while let block @ [_, ..] = file.read()? {
+        samples.extend(block);
+    }
+    Ok((samples, file.warnings()))
+}
+
+/// The shift, in samples, at which a stretch of `samples` is most like the chirp.
+fn delay(samples: &[f32], around: usize) -> i32 {
+    let likeness = |delay: i32| -> f64 {
+        let product = |n: usize| {
+            let time_s = (n as f64 - f64::from(delay)) / RATE_HZ as f64;
+            f64::from(samples[n]) * (TAU * (200.0 * time_s + 1000.0 * time_s * time_s)).sin()
+        };
+        (around - 2000..around + 2000).step_by(3).map(product).sum()
+    };
+    let likenesses = (-2500..=2500).map(|delay| (delay, likeness(delay)));
+    likenesses.max_by(|x, y| x.1.total_cmp(&y.1)).unwrap().0
+}
+
+#[test]
+fn no_encoder_leaves_a_sample_of_delay_or_a_false_warning() {
+    for name in CHIRPS {
+        let (samples, warnings) = decode(&fixture(name)).unwrap();
+        assert_eq!(delay(&samples, RATE_HZ / 2), 0, "{name}");
+        assert!((RATE_HZ..RATE_HZ + 2048).contains(&samples.len()), "{name}: {}", samples.len());
+        assert!(warnings.is_empty(), "{name}: {warnings:?}");
+    }
+}
+
+#[test]
+fn a_cut_file_is_read_as_far_as_it_goes_with_a_warning() {
+    for name in ["chirp.flac", "chirp.mp3", "chirp.m4a", "chirp.ogg"] {
+        let whole = fixture(name);
+        let (samples, warnings) = decode(&whole[..whole.len() * 7 / 8]).unwrap();
+        assert!((RATE_HZ / 3..RATE_HZ).contains(&samples.len()), "{name}: {}", samples.len());
+        assert!(warnings.concat().contains("truncated"), "{name}");
+    }
+}
+
+#[test]
+fn what_follows_a_damaged_stretch_stays_in_time() {
+    let mut bytes = fixture("chirp.flac");
+    let middle = bytes.len() / 3;
+    bytes[middle..middle + 40].fill(0x55);
+    let (samples, warnings) = decode(&bytes).unwrap();
+    assert_eq!((samples.len(), delay(&samples, RATE_HZ * 9 / 10)), (RATE_HZ, 0));
+    assert!(warnings[0].contains("damaged"));
+}
+
+#[test]
+fn a_codec_that_we_lack_is_named() {
+    assert!(decode(&fixture("chirp.opus")).unwrap_err().to_string().contains("Opus"));
+}
+
+#[test]
+fn noise_is_not_taken_for_an_mp3() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..20 {
+        let mut noise = vec![0; 1 << random.u32(8..21)];
+        random.fill(&mut noise);
+        let outcome = decode(&noise).map(|(samples, _)| samples.len());
+        assert!(matches!(outcome, Err(Error { cause: Cause::NotAudio, .. })), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_corrupted_compressed_file_gives_finite_samples_or_an_error() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for name in CHIRPS {
+        for _ in 0..100 {
+            let mut bytes = fixture(name);
+            for _ in 0..random.usize(1..6) {
+                // Headers come first, and have the most to go wrong.
+                let reach = bytes.len().min(1 << random.u32(6..14));
+                bytes[random.usize(..reach)] = random.u8(..);
+            }
+            if let Ok((samples, _)) = decode(&bytes) {
+                assert!(!samples.is_empty() && samples.iter().all(|it| it.is_finite()), "{name}");
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! How each judged difference is spread, against its tolerance.
+
+use maud::{Markup, html};
+
+use super::{REACH, card};
+use crate::history::judgement::{Figure, counted};
+use crate::report::Report;
+use crate::report::words::{Judged, amount, signed};
+
+/// Four to a tolerance, so that its edges fall between bars.
+const BARS: usize = 24;
+
+pub(super) fn section(report: &Report) -> Markup {
+    let [a, b] = report.sides();
+    let lead = format!(
+        "{b} minus {a}, over the notes that both play. The large figure is the median, the shaded \
+         band is the tolerance, and the outermost bars hold all that lies beyond."
+    );
+    let charts =
+        html! { div.charts { @for judged in report.judged() { (chart(report, &judged)) } } };
+    card("differences", "Differences", &lead, charts)
+}
+
+fn chart(report: &Report, judged: &Judged) -> Markup {
+    let Judged { figure, tolerance, centre, outside } = judged;
+    let Figure { decimals, unit, .. } = *figure;
+    let statistics = report.summary.get(figure);
+    let bars = bars(report, judged);
+    let tallest = bars.iter().copied().max().unwrap_or(0).max(1);
+    let [below, above] = figure.words.unwrap_or_default();
+    html! {
+        figure {
+            h3 title=(figure.explanation) { (figure.label) }
+            p.reading {
+                b { (signed(statistics.median, decimals, unit)) } " "
+                (statistics.median.and_then(|median| figure.word(median)).unwrap_or_default())
+            }
+            svg viewBox={ "0 0 " (BARS) " 100" } preserveAspectRatio="none" role="img"
+                aria-label={ "Histogram of " (figure.label) } {
+                rect.band x=(BARS / 3) width=(BARS / 3) height="100" {}
+                @for (bar, &count) in bars.iter().enumerate().filter(|(_, count)| **count > 0) {
+                    // One note in a thousand must still show.
+                    @let height = (94 * count / tallest).max(2);
+                    rect.bar.fault[!(BARS / 3..2 * BARS / 3).contains(&bar)]
+                        x={ (bar) ".08" } y=(100 - height) width="0.84" height=(height) {
+                        title { (counted(count, "note")) }
+                    }
+                }
+            }
+            p.scale {
+                span { (below) }
+                @for edge in [centre - tolerance, centre + tolerance] {
+                    span { (signed(Some(edge), usize::from(edge.fract() != 0.0), "")) }
+                }
+                span { (above) }
+            }
+            figcaption {
+                @if statistics.count == 0 {
+                    "Not measurable in any note"
+                } @else {
+                    (outside) " of " (statistics.count) " outside · spread "
+                    (amount(statistics.std, decimals, unit))
+                }
+            }
+        }
+    }
+}
+
+fn bars(report: &Report, judged: &Judged) -> [usize; BARS] {
+    let mut bars = [0; BARS];
+    for place in report.notes.iter().filter_map(|note| judged.in_tolerances(note)) {
+        let bar = ((place / REACH + 1.0) * (BARS / 2) as f32) as usize;
+        // A note on the upper edge of the tolerance is still within.
+        bars[bar.min(if place <= 1.0 { 2 * BARS / 3 } else { BARS } - 1)] += 1;
+    }
+    bars
+}

@@ -1,0 +1,208 @@
+//! Every note along the song. A lane is one SVG whose x is in milliseconds, so the script zooms by
+//! changing a `viewBox`; and its dots are one path, so ten thousand of them cost little.
+
+use std::ops::Range;
+
+use maud::{Markup, html};
+use serde_json::json;
+
+use super::{REACH, card};
+use crate::compare::Note;
+use crate::history::judgement::{Figure, figure};
+use crate::report::Report;
+use crate::report::words::{Judged, clock, signed};
+
+/// What the envelope shows below the louder take's peak.
+const ENVELOPE_RANGE_DB: f32 = 36.0;
+/// More numbers than this would cover each other on a phone.
+const NUMBERED_PASSAGES: usize = 5;
+/// The half height of a lane that dots may use, of 50.
+const LANE_REACH: f32 = 45.0;
+/// What hovering tells of a note, where it was measured.
+const HOVER: [Figure; 7] = [
+    figure::TIMING,
+    figure::RELEASE,
+    figure::SIBILANT,
+    figure::PITCH,
+    figure::LEVEL,
+    figure::FORMANT,
+    figure::BRIGHTNESS,
+];
+
+/// The stretch of the song that is drawn.
+struct Span(Range<f64>);
+
+impl Span {
+    fn of(report: &Report) -> Self {
+        let envelope = &report.envelope;
+        let heard =
+            [envelope.start_s, envelope.end_s()].into_iter().filter(|_| envelope.step_s > 0.0);
+        let times = || report.notes.iter().map(Note::time_s).chain(heard.clone());
+        let start_s = times().reduce(f64::min).unwrap_or(0.0);
+        Self(start_s..times().fold(start_s + 0.1, f64::max))
+    }
+
+    fn x(&self, time_s: f64) -> i64 {
+        ((time_s - self.0.start) * 1e3).round() as i64
+    }
+
+    /// `marks` are drawn from -50 at the top to 50 at the bottom.
+    fn lane(&self, class: &str, label: Markup, marks: Markup) -> Markup {
+        html! {
+            div.lane.(class) {
+                div.label { (label) }
+                svg viewBox={ "0 -50 " (self.x(self.0.end)) " 100" } preserveAspectRatio="none"
+                    aria-hidden="true" { (marks) }
+            }
+        }
+    }
+}
+
+pub(super) fn section(report: &Report) -> Markup {
+    let span = Span::of(report);
+    let judged = report.judged().into_iter().filter(|it| it.figure.id != figure::RELEASE.id);
+    let figures = HOVER.map(|it| json!([it.label, it.unit, it.decimals, it.words]));
+    let body = html! {
+        div.tools hidden {
+            span { "Drag to zoom" }
+            button data-pan="-0.5" aria-label="Earlier" { "‹" }
+            button data-pan="0.5" aria-label="Later" { "›" }
+            button data-zoom="2" aria-label="Zoom out" { "−" }
+            button data-zoom="0.5" aria-label="Zoom in" { "+" }
+            button data-zoom="Infinity" { "All" }
+        }
+        div.lanes style={ "--notes:" (report.notes.len()) }
+            data-start=(span.0.start) data-end=(span.0.end)
+            data-figures=(json!(figures)) data-notes=(hover_data(report)) {
+            (envelope(report, &span))
+            @if report.is_one_part() {
+                @for judged in judged { (differences(report, &span, &judged)) }
+                (slips(report, &span))
+            }
+            div.overlay {
+                (flags(report, &span))
+                div.ticks { span { (clock(span.0.start)) } span { (clock(span.0.end)) } }
+                div.cursor hidden {} div.selection hidden {}
+            }
+            div.tip hidden role="status" {}
+        }
+        @if report.is_one_part() {
+            p.legend {
+                span { i.within.round {} "within" }
+                span { i.fault {} "outside the tolerance" }
+                span { i.severe.tick {} "only in A (up), only in B (down), different note (both)" }
+            }
+        }
+    };
+    card("timeline", "Timeline", "", body)
+}
+
+/// Take A above the line and take B below, behind the passages to fix.
+fn envelope(report: &Report, span: &Span) -> Markup {
+    let envelope = &report.envelope;
+    let top_db = envelope.peaks_db.iter().flatten().flatten().copied().max().unwrap_or(0);
+    let height = |peak_db: i8| {
+        let below_db = f32::from(top_db) - f32::from(peak_db);
+        (LANE_REACH * (1.0 - below_db / ENVELOPE_RANGE_DB)).max(0.0).round() as i32
+    };
+    let outline = |take: usize| {
+        let heights = envelope.peaks_db[take].iter().map(|peak_db| peak_db.map_or(0, height));
+        let steps: String = heights.map(|height| format!("V{height}h1")).collect();
+        format!("M0 0{steps}V0z")
+    };
+    let place = |up: i32| {
+        let (x, step_ms) = (span.x(envelope.start_s), envelope.step_s * 1e3);
+        format!("translate({x}) scale({step_ms} {up})")
+    };
+    let marks = html! {
+        path.a d=(outline(0)) transform=(place(-1)) {}
+        path.b d=(outline(1)) transform=(place(1)) {}
+        @for passage in &report.verdict.passages {
+            @let (from, to) = (span.x(passage.from_s), span.x(passage.to_s));
+            path.passage d={ "M" (from) " -48H" (to) } {}
+        }
+    };
+    span.lane("envelope", html! { b.letter.a { "A" } b.letter.b { "B" } }, marks)
+}
+
+fn differences(report: &Report, span: &Span, judged: &Judged) -> Markup {
+    let dots = |outside: bool| -> String {
+        let places = report.notes.iter().filter_map(|it| Some((it, judged.in_tolerances(it)?)));
+        (places.filter(|(_, place)| (place.abs() > 1.0) == outside))
+            .map(|(note, place)| {
+                let y = -LANE_REACH * (place / REACH).clamp(-1.0, 1.0);
+                format!("M{} {y:.1}h0", span.x(note.time_s()))
+            })
+            .collect()
+    };
+    let (edge, width) = (LANE_REACH / REACH, span.x(span.0.end));
+    let marks = html! {
+        rect.band y=(-edge) width=(width) height=(2.0 * edge) {}
+        path.zero d={ "M0 0H" (width) } {}
+        path.dots d=(dots(false)) {}
+        path.dots.fault d=(dots(true)) {}
+    };
+    let Judged { figure, tolerance, centre, .. } = judged;
+    let [below, above] = figure.words.unwrap_or_default();
+    let label = html! {
+        small { (above) }
+        span {
+            b { (figure.label) }
+            small {
+                @if centre.abs() >= 0.05 { (signed(Some(*centre), 1, "")) " " }
+                "±" (tolerance) "\u{a0}" (figure.unit)
+            }
+        }
+        small { (below) }
+    };
+    span.lane("difference", label, marks)
+}
+
+fn slips(report: &Report, span: &Span) -> Markup {
+    let tick = |note: &Note| {
+        let (top, bottom) = match (note.a_s, note.b_s) {
+            (_, None) => (-45, 0),
+            (None, _) => (0, 45),
+            _ => note.different_note.then_some((-45, 45))?,
+        };
+        Some(format!("M{} {top}V{bottom}", span.x(note.time_s())))
+    };
+    let marks = html! {
+        path.zero d={ "M0 0H" (span.x(span.0.end)) } {}
+        path.severe d=(report.notes.iter().filter_map(tick).collect::<String>()) {}
+    };
+    span.lane("slips", html! { b { "Slips" } }, marks)
+}
+
+/// The ranks of the worst passages, the worst on top.
+fn flags(report: &Report, span: &Span) -> Markup {
+    let passages = report.verdict.passages.iter().take(NUMBERED_PASSAGES);
+    html! {
+        div.flags {
+            @for (index, passage) in passages.enumerate().rev() {
+                @let share = (passage.worst_s - span.0.start) / (span.0.end - span.0.start);
+                b data-at=(passage.worst_s) style=(format!("left:{:.2}%", 100.0 * share)) {
+                    (index + 1)
+                }
+            }
+        }
+    }
+}
+
+/// A row for each note: its time, what it is, then the [`HOVER`] figures.
+fn hover_data(report: &Report) -> String {
+    let judge = report.verdict.judge();
+    let rows: Vec<_> = (report.notes.iter())
+        .map(|note| {
+            // An index into the script's `KINDS`.
+            let kind = match (note.a_s, note.b_s) {
+                (_, None) => 3,
+                (None, _) => 4,
+                _ if note.different_note => 2,
+                _ => u8::from(!judge.is_within(note)),
+            };
+            ((note.time_s() * 1e3).round() / 1e3, kind, HOVER.map(|figure| figure.of(note)))
+        })
+        .collect();
+    serde_json::to_string(&rows).unwrap_or_default()
+}

@@ -1,0 +1,73 @@
+//! What a reader needs first: the grade, what to do, and where.
+
+use maud::{Markup, html};
+
+use super::card;
+use crate::choice::Choice;
+use crate::report::Report;
+use crate::report::words::{bar_and_beat, clock};
+
+pub(super) fn verdict(report: &Report) -> Markup {
+    let verdict = &report.verdict;
+    html! {
+        section #verdict {
+            div.headline {
+                h2.grade.(verdict.grade.map_or("none", Choice::id)) {
+                    (verdict.grade.map_or("No grade", Choice::label))
+                }
+                p { (report.headline()) }
+            }
+            @if verdict.grade.is_some() { (shares(report)) }
+            @if !verdict.advice.is_empty() {
+                ol.advice { @for advice in &verdict.advice { li { (advice.text) } } }
+            }
+            @for sentence in report.settings.placement.describe(report.sides()) {
+                p.remark { (sentence) }
+            }
+            @for warning in &report.warnings { p.remark { b.fault { "Warning " } (warning) } }
+        }
+    }
+}
+
+/// Every note in one bar.
+fn shares(report: &Report) -> Markup {
+    let counts = report.verdict.counts;
+    let outside = counts.paired.saturating_sub(counts.different_note).saturating_sub(counts.within);
+    let parts = [
+        ("within", counts.within, "within"),
+        ("fault", outside, "outside a tolerance"),
+        ("severe", counts.notes.saturating_sub(counts.within + outside), "missing or different"),
+    ];
+    let parts = || parts.iter().filter(|(_, count, _)| *count > 0);
+    html! {
+        div.shares { @for (class, count, _) in parts() { i.(class) style={ "flex:" (count) } {} } }
+        p.legend {
+            @for (class, count, words) in parts() { span { i.(class) {} (count) " " (words) } }
+        }
+    }
+}
+
+pub(super) fn passages(report: &Report) -> Markup {
+    let passages = &report.verdict.passages;
+    let list = html! {
+        ol.passages {
+            @for passage in passages {
+                li {
+                    a href="#timeline" data-from=(passage.from_s) data-to=(passage.to_s)
+                        data-at=(passage.worst_s) { (clock(passage.worst_s)) }
+                    span {
+                        (passage.text)
+                        @for detail in [bar_and_beat(passage), passage.detail.clone()].iter().flatten() {
+                            " " small { (detail) }
+                        }
+                    }
+                }
+            }
+        }
+    };
+    html! {
+        @if !passages.is_empty() {
+            (card("fix", "Fix first", "The passages that are furthest off, the worst first.", list))
+        }
+    }
+}

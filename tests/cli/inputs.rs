@@ -1,0 +1,114 @@
+//! Files that are odd, broken or past a limit.
+
+use std::fs::{self, File};
+
+use crate::studio::{LENGTH_S, RATE_HZ, Studio, assert_near, samples, take, wav};
+
+#[test]
+fn a_file_that_cannot_be_used_gets_one_line_with_its_name_and_the_cause() {
+    let studio = Studio::new();
+    let sound: &[f32] = &[0.25; 64];
+    let mut adpcm = wav(RATE_HZ, &[sound; 2], None);
+    adpcm[20] = 2;
+    for (name, bytes, cause) in [
+        ("empty.wav", vec![], "empty"),
+        ("lyrics.mp3", b"These are only words. ".repeat(50), "not audio"),
+        ("header.wav", wav(RATE_HZ, &[&[], &[]], None), "no audio"),
+        ("adpcm.wav", adpcm, "ADPCM"),
+        ("mono.wav", wav(RATE_HZ, &[sound], None), "mono"),
+        ("surround.wav", wav(RATE_HZ, &[sound; 6], None), "6 channels"),
+        ("wide.wav", wav(RATE_HZ, &[sound; 65], None), "limit of 64"),
+        ("slow.wav", wav(7_999, &[sound; 2], None), "8 to 384 kHz"),
+        ("fast.wav", wav(384_001, &[sound; 2], None), "8 to 384 kHz"),
+    ] {
+        studio.write(name, bytes);
+        studio.refuse(&format!("analyze {name}"), &[name, cause]);
+    }
+    fs::create_dir(studio.path("stems")).unwrap();
+    studio.refuse("analyze stems", &["stems", "folder"]);
+    studio.refuse("analyze mono.wav lost\nline.wav", &["lost line.wav", "no such file"]);
+    studio.refuse("report mono.wav", &["mono.wav", "not a JSON report"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn more_than_six_hours_is_refused_from_the_header() {
+    let studio = Studio::new();
+    let mut header = wav(8_000, &[&[], &[]], None);
+    header[40..44].fill(0xff);
+    studio.write("day.wav", header);
+    // A sparse file, which takes no room.
+    let file = File::options().write(true).open(studio.path("day.wav")).unwrap();
+    file.set_len(8 * 8_000 * (6 * 3600 + 1)).unwrap();
+    studio.refuse("analyze day.wav", &["day.wav", "6 hours"]);
+}
+
+#[test]
+fn a_truncated_file_is_analysed_as_far_as_it_goes_with_a_warning() {
+    let studio = Studio::with_double(3.0);
+    studio.write("cut.wav", &studio.read("double.wav")[..44 + 8 * samples(2.0) + 3]);
+    let report = studio.json("analyze cut.wav");
+    assert_eq!(report["duration_s"], 2.0);
+    assert!(report["warnings"][0].as_str().unwrap().contains("cut.wav is truncated"));
+    assert!(studio.run("analyze cut.wav").stderr.starts_with("warning: cut.wav is truncated"));
+}
+
+#[test]
+fn nan_and_infinity_count_as_silence_with_a_warning() {
+    let studio = Studio::new();
+    let clean = take(RATE_HZ, 1, 0.0);
+    let mut broken = clean.clone();
+    broken[..3].copy_from_slice(&[f32::NAN, f32::INFINITY, f32::NEG_INFINITY]);
+    studio.write("clean.wav", wav(RATE_HZ, &[&clean, &clean], None));
+    studio.write("broken.wav", wav(RATE_HZ, &[&broken, &clean], None));
+    let [clean, broken] = ["clean", "broken"].map(|it| studio.json(&format!("analyze {it}.wav")));
+    assert_eq!((&broken["takes"], &broken["notes"]), (&clean["takes"], &clean["notes"]));
+    assert!(broken["warnings"][0].as_str().unwrap().contains("NaN or infinite samples (3)"));
+}
+
+#[test]
+fn silence_is_analysed_and_has_no_figures() {
+    let studio = Studio::new();
+    studio.write("silence.wav", wav(RATE_HZ, &[&[0.0; 9000][..]; 2], None));
+    let report = studio.json("analyze silence.wav --html page.html");
+    assert_eq!(report["stereo"]["relation"], "silent");
+    assert!(report["takes"][0]["rms_db"].is_null() && report["verdict"]["grade"].is_null());
+}
+
+#[test]
+fn each_of_two_files_is_the_mean_of_its_channels_over_its_own_length() {
+    let studio = Studio::new();
+    let square: Vec<f32> = (0..samples(LENGTH_S)).map(|n| [0.5, -0.5][n / 50 % 2]).collect();
+    studio.write("ギター 1.wav", wav(RATE_HZ, &[&square, &vec![0.0; square.len()]], None));
+    studio.write("gitarr två.aif", wav(8_000, &[&square[..8_000]], None));
+    let report = studio.json("analyze ギター_1.wav gitarr_två.aif");
+    assert_near(&report["duration_s"], LENGTH_S, 1e-6);
+    for (take, name, level_db) in [(0, "ギター 1.wav", -12.04), (1, "gitarr två.aif", -6.02)] {
+        assert_eq!(report["takes"][take]["name"], name);
+        assert_near(&report["takes"][take]["rms_db"], level_db, 0.02);
+        assert_near(&report["takes"][take]["peak_db"], level_db, 0.01);
+    }
+}
+
+#[test]
+fn flags_reach_the_settings_and_a_value_out_of_range_is_refused() {
+    let studio = Studio::with_double(3.0);
+    let report = studio.json(
+        "analyze double.wav --to 1 --profile voice --timing-tolerance 12.5 --pairing-window 80 \
+         --onset-sensitivity 0.25 --partial-threshold -6 --window-size 4096 --pitch-method comb",
+    );
+    let settings = &report["settings"];
+    assert_eq!(settings["tolerances"], report["verdict"]["tolerances"]);
+    assert_eq!(
+        [&settings["tolerances"]["timing_ms"], &settings["tolerances"]["pitch_cents"]],
+        [12.5, 25.0]
+    );
+    assert_eq!([&settings["pairing_window_ms"], &settings["onset_sensitivity"]], [80.0, 0.25]);
+    let frames = &settings["frames"];
+    assert_eq!([&frames["window_size"], &frames["pitch_method"]], ["4096", "comb"]);
+    assert_eq!(frames["partial_threshold_db"], -6.0);
+    for (flag, hint) in [("--level-tolerance NaN", "0.5 to 24"), ("--window-shape oval", "hann")] {
+        let run = studio.run(&format!("analyze double.wav {flag}"));
+        assert!(run.code == 2 && run.stderr.contains(hint), "{}", run.stderr);
+    }
+}
