@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import wave
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -154,6 +155,14 @@ CHECKS: list[Callable[[Case], None]] = [
 ]
 
 
+def read_wav(path: Path) -> tuple[Audio, int]:
+    with wave.open(str(path)) as wav:
+        assert (wav.getnchannels(), wav.getsampwidth()) == (2, 3)
+        triples = np.frombuffer(wav.readframes(wav.getnframes()), np.uint8).reshape(-1, 3)
+        samples = np.pad(triples, ((0, 0), (1, 0))).view("<i4") / 2**31
+        return np.ascontiguousarray(samples.reshape(-1, 2).T, np.float32), wav.getframerate()
+
+
 def run_check(check: Callable[[Case], None], bundle: str, command: str) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -161,10 +170,7 @@ def run_check(check: Callable[[Case], None], bundle: str, command: str) -> None:
         wav = folder / "demo.wav"
         subprocess.run([command, "demo", "--write", wav], check=True, capture_output=True)
         expected = json.loads(subprocess.check_output([command, "analyze", wav, "--json", "-"]))
-        data = wav.read_bytes()
-        samples = np.frombuffer(data[data.index(b"data") + 8 :], "<f4")
-        audio = np.ascontiguousarray(samples.reshape(-1, 2).T)
-        check(Case(bundle, audio, int.from_bytes(data[24:28], "little"), expected, folder))
+        check(Case(bundle, *read_wav(wav), expected, folder))
 
 
 def main() -> int:

@@ -19,8 +19,8 @@ const EVENTS: usize = 8192;
 const SEGMENTS: usize = 2048;
 /// Slots that results may not take, so that passes can still begin and end.
 const RESERVED_EVENTS: usize = 64;
-/// One at work, and spares for two passes that end before the collector's next round.
-pub(super) const ENGINES: usize = 3;
+/// One at work, and a spare for when its pass ends. They are most of an instance's memory.
+pub(super) const ENGINES: usize = 2;
 /// Six seconds at the default hop. The editor empties these two many times a second.
 const FRAMES: usize = 256;
 const ONSET_POINTS: usize = 1024;

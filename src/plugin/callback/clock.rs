@@ -49,6 +49,11 @@ impl Clock {
         self.seconds(self.next)
     }
 
+    /// After this, a position that repeats is a jump back and not a stale figure.
+    pub(super) fn interrupt(&mut self) {
+        self.reported = None;
+    }
+
     /// Places the next block, of `len` samples.
     pub(super) fn read(&mut self, host: &Transport, transport_seen: bool, len: usize) -> Reading {
         let motion = match (host.playing, transport_seen) {

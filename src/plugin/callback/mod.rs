@@ -111,6 +111,7 @@ impl Callback {
     /// The next block will not follow on from the last.
     pub(super) fn interrupt(&mut self) {
         self.overhang.iter_mut().for_each(Vec::clear);
+        self.clock.interrupt();
         self.contained(|this| this.passes.end());
     }
 

@@ -139,3 +139,54 @@ impl IProcessContextRequirementsTrait for Component {
 impl IInfoListenerTrait for Component {
     forward! { IInfoListenerTrait: fn setChannelContextInfos(list: *mut IAttributeList) -> tresult; }
 }
+
+#[cfg(test)]
+mod tests {
+    use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
+
+    use super::*;
+
+    /// The left output for 0.5 on the left and 0.25 on the right, with `Listen` at B.
+    fn render(component: &Component, mode: ProcessModes, inputs: i32) -> f32 {
+        let (mut left, mut right) = ([0.5_f32; 8], [0.25_f32; 8]);
+        let (mut channels, mut unconnected) =
+            ([left.as_mut_ptr(), right.as_mut_ptr()], [null_mut(); 2]);
+        let mut buses = [&mut channels, &mut unconnected].map(|channels| AudioBusBuffers {
+            numChannels: 2,
+            __field0: AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() },
+            ..ABSENT
+        });
+        // SAFETY: zero is valid for these C structures, and every pointer outlives the calls.
+        unsafe {
+            let mut listen: ParameterInfo = std::mem::zeroed();
+            component.getParameterInfo(2, &mut listen);
+            component.setParamNormalized(listen.id, 1.0);
+            component.setupProcessing(&mut ProcessSetup {
+                processMode: mode as _,
+                symbolicSampleSize: 0,
+                maxSamplesPerBlock: 8,
+                sampleRate: 48_000.0,
+            });
+            component.setActive(1);
+            let buses = buses.as_mut_ptr();
+            let mut data = ProcessData {
+                numSamples: 8,
+                numInputs: inputs,
+                numOutputs: 1,
+                inputs: buses,
+                outputs: buses,
+                ..std::mem::zeroed()
+            };
+            assert_eq!(component.process(&mut data), kResultOk);
+            component.setActive(0);
+        }
+        left[0]
+    }
+
+    #[test]
+    fn each_render_has_its_own_mode_and_needs_no_sidechain_buffers() {
+        let component = Component::default();
+        assert_eq!(render(&component, ProcessModes_::kOffline, 1), 0.5);
+        assert_eq!(render(&component, ProcessModes_::kRealtime, 2), 0.25);
+    }
+}

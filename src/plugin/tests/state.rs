@@ -1,0 +1,203 @@
+use std::io::{Read, Write};
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
+use nice_plug::prelude::Params;
+
+use super::*;
+use crate::history::replay::MAX_NOTES;
+use crate::plugin::link::{ExportStatus, Link, Notice};
+
+fn played(until_s: f64) -> (Rig, Link) {
+    let (mut rig, link) = Rig::new(RATE_HZ);
+    rig.tempo_bpm = Some(120.0);
+    rig.play_song(0.0, until_s);
+    rig.stop();
+    (rig, link)
+}
+
+fn pack(lines: &str) -> String {
+    let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
+    packed.write_all(lines.as_bytes()).unwrap();
+    BASE64_STANDARD.encode(packed.finish().unwrap())
+}
+
+fn unpack(text: &str) -> String {
+    let mut lines = String::new();
+    GzDecoder::new(&*BASE64_STANDARD.decode(text).unwrap()).read_to_string(&mut lines).unwrap();
+    lines
+}
+
+#[test]
+fn results_settings_and_window_size_come_back_exactly() {
+    let (rig, link) = played(SONG_S);
+    link.set_settings(Settings { pairing_window_ms: 77.0, ..link.settings() });
+    link.set_export_folder("reports".into());
+    rig.shared.desk().preferences.window_size = Some([1234.0, 777.0]);
+    let saved = rig.save();
+
+    let (reopened, link) = Rig::new(96_000);
+    reopened.load(&saved);
+    assert!(reopened.timeline() == rig.timeline());
+    assert_eq!(reopened.shared.desk().preferences, rig.shared.desk().preferences);
+    assert!(reopened.save() == saved);
+    assert_eq!(link.notices(), []);
+}
+
+#[test]
+fn saving_during_playback_changes_nothing_and_loading_makes_no_false_note() {
+    let whole = played(SONG_S).0.save();
+    for loads in [false, true] {
+        let (mut rig, _) = Rig::new(RATE_HZ);
+        let project = rig.instance.project.clone();
+        std::thread::scope(|scope| {
+            let playback = scope.spawn(|| rig.play_song(0.0, SONG_S));
+            while !playback.is_finished() {
+                project.serialize_fields();
+                if loads {
+                    project.deserialize_fields(&whole);
+                }
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            }
+        });
+        if loads { assert_whole_song(&rig.notes()) } else { assert_eq!(rig.notes(), *NOTES) }
+    }
+}
+
+#[test]
+fn a_pass_that_was_open_before_a_load_adds_nothing_to_it() {
+    let saved = played(5.0).0;
+    let (mut rig, _) = Rig::new(RATE_HZ);
+    rig.play(passage(7.1, 10.1));
+    rig.load(&saved.save());
+    rig.instance.deactivate();
+    assert!(rig.timeline() == saved.timeline());
+}
+
+#[test]
+fn damaged_or_enormous_results_are_reported_and_leave_the_present_ones() {
+    let (rig, link) = played(3.0);
+    let (timeline, good) = (rig.timeline(), rig.save()["results"].clone());
+    let mut flipped = good.clone().into_bytes();
+    flipped[good.len() / 2] ^= 1;
+    for bad in [
+        String::new(),
+        good[..good.len() / 8 * 4].to_owned(),
+        String::from_utf8(flipped).unwrap(),
+        pack(&" ".repeat(1 << 24)),
+        pack(&"{}\n".repeat(1 << 20)),
+        pack(&"{\"note\":{\"a_s\":1}}\n".repeat(MAX_NOTES + 1)),
+        pack(r#"{"note":{"a_s":1e300}}"#),
+        pack(r#"{"segment":{"second":9223372036854775807}}"#),
+    ] {
+        rig.load_state(&bad);
+        assert_eq!(link.notices(), [Notice::DamagedResults]);
+        assert!(rig.timeline() == timeline);
+    }
+}
+
+#[test]
+fn damaged_settings_do_not_cost_the_results() {
+    let saved = played(3.0).0;
+    let mut fields = saved.save();
+    fields.insert("setup".into(), "{\"settings\":".into());
+    let (rig, link) = Rig::new(RATE_HZ);
+    rig.load(&fields);
+    assert_eq!(link.notices(), [Notice::DamagedSettings]);
+    assert!(rig.timeline() == saved.timeline());
+}
+
+#[test]
+fn unknown_fields_and_records_are_skipped() {
+    let (mut rig, link) = Rig::new(RATE_HZ);
+    rig.load_state(&pack("{\"chord\":[1]}\n{\"note\":{\"b_s\":2.5,\"swing\":1}}\n"));
+    assert_eq!(rig.notes(), [Note { b_s: Some(2.5), ..Note::default() }]);
+    assert_eq!(link.notices(), []);
+}
+
+#[test]
+fn a_newer_format_is_saved_again_untouched_until_something_is_measured() {
+    let newer =
+        [("format", "2"), ("other", "?")].map(|(name, text)| (name.into(), text.into())).into();
+    let (mut rig, link) = Rig::new(RATE_HZ);
+    rig.load(&newer);
+    rig.stop();
+    assert_eq!((link.notices(), rig.save()), (vec![Notice::NewerState], newer));
+    rig.play_song(0.0, 3.0);
+    assert_eq!(rig.save()["format"], "1");
+}
+
+#[test]
+fn a_full_history_says_so_and_keeps_metering() {
+    let (mut rig, mut link) = played(0.1);
+    let note = |index| format!("{{\"note\":{{\"a_s\":{}}}}}\n", 100 + index);
+    rig.load_state(&pack(&(0..MAX_NOTES).map(note).collect::<String>()));
+    rig.play_song(0.0, 3.1);
+    assert_eq!(rig.timeline().history.notes().len(), MAX_NOTES);
+    link.refresh();
+    assert_eq!(link.notices(), [Notice::HistoryFull]);
+    assert!(link.live().snapshot.dynamics[0].rms_db.is_some());
+}
+
+/// Puts odd numbers where real ones were, behind the checksum, and uses whatever loads.
+#[test]
+fn no_figure_in_a_state_can_cause_a_fault() {
+    const ODD: [&str; 12] = [
+        "0",
+        "-1",
+        "1",
+        "127",
+        "65535",
+        "4294967295",
+        "9999999",
+        "-9999999",
+        "1e-40",
+        "3e38",
+        "-1e300",
+        "null",
+    ];
+    let rounds = std::env::var("DOPPIA_FUZZ_ROUNDS").map_or(150, |rounds| rounds.parse().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let (mut rig, link) = played(4.0);
+    let good = rig.save();
+    let mut loaded = 0;
+    for seed in 0..rounds {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut mutate = |text: &str| {
+            let mut parts: Vec<String> =
+                text.split_inclusive([':', ',', '[']).map(String::from).collect();
+            for _ in 0..random.usize(..6) {
+                let index = random.usize(..parts.len());
+                let end = parts[index].find(|c: char| !c.is_ascii_digit() && !"+-.e".contains(c));
+                if let Some(end @ 1..) = end {
+                    parts[index].replace_range(..end, ODD[random.usize(..ODD.len())]);
+                }
+            }
+            parts.concat()
+        };
+        let mut fields = good.clone();
+        fields.insert("setup".into(), mutate(&good["setup"]));
+        let lines: String = unpack(&good["results"])
+            .split_inclusive('\n')
+            .enumerate()
+            .map(|(index, line)| {
+                if (index as u64 + seed).is_multiple_of(7) { mutate(line) } else { line.to_owned() }
+            })
+            .collect();
+        fields.insert("results".into(), pack(&lines));
+        rig.load(&fields);
+        link.set_export_folder(folder.path().to_owned());
+        if seed.is_multiple_of(10) {
+            link.export();
+        }
+        rig.play_song(1.0, 1.1);
+        rig.settle();
+        assert!(!link.notices().contains(&Notice::Fault), "seed {seed}");
+        assert!(!matches!(link.export_status(), ExportStatus::Failed { .. }), "seed {seed}");
+        loaded += u64::from(!link.notices().contains(&Notice::DamagedResults));
+    }
+    assert!(loaded > rounds / 10, "only {loaded} states loaded");
+}
