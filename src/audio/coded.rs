@@ -10,7 +10,7 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::well_known::{FORMAT_ID_ADTS, FORMAT_ID_ISOMP4, FORMAT_ID_MP3};
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
 use super::BLOCK;
@@ -49,9 +49,13 @@ pub(super) struct Coded {
 
 impl Coded {
     pub(super) fn open(mut file: File, file_len: u64) -> Result<(Self, Info), Cause> {
-        file.rewind()?;
         let mut header = file.try_clone()?;
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        // Symphonia reads none of a cut MP4's samples if it can see the file's length.
+        let is_cut_mp4 = mp4::is_cut_short(&mut file, file_len);
+        file.rewind()?;
+        let source: Box<dyn MediaSource> =
+            if is_cut_mp4 { Box::new(ReadOnlySource::new(file)) } else { Box::new(file) };
+        let stream = MediaSourceStream::new(source, Default::default());
         let reader = symphonia::default::get_probe()
             .probe(&Default::default(), stream, Default::default(), Default::default())
             .map_err(|error| unopened(error, &mut header))?;

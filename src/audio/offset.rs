@@ -1,4 +1,4 @@
-//! Finds where take B's file starts relative to take A's, to a few milliseconds, by sliding their
+//! Finds where take B's file starts relative to take A's, to about 10 ms, by sliding their
 //! spectrograms past each other. Bands tell one bar of a riff from the next where rhythm cannot.
 
 use std::ops::Range;
@@ -10,22 +10,25 @@ use super::{Error, Info, Source};
 use crate::dsp::fft::{Complex32, Fft, hann};
 use crate::dsp::statistics::vertex;
 
-const FRAMES_PER_S: u64 = 100;
-/// Long enough to part a guitar's harmonics, and short against a sixteenth note.
-const WINDOW_S: f64 = 0.046;
-const BANDS: usize = 32;
+const FRAMES_PER_S: u64 = 50;
+/// Long enough to part a low guitar's harmonics: under heavy distortion, which flattens every
+/// attack, only the changes of note show where a take is.
+const WINDOW_S: f64 = 0.092;
+/// A little under a semitone each.
+const BANDS: usize = 64;
 /// From where a band first holds a bin, to the top of the lowest sample rate.
 const BANDS_HZ: Range<f64> = 160.0..3900.0;
 /// Anything further under a take's loudest band is noise, which the takes do not share.
 const RANGE_DB: i8 = 55;
-/// Each band is compared with its own mean over 0.2 s on either side, which cancels gain and EQ.
-const CONTEXT_FRAMES: usize = 20;
+/// Each band is compared with its own mean over 0.6 s on either side, which cancels gain and EQ.
+const CONTEXT_FRAMES: usize = 30;
 /// Keeps one entry out of silence from outweighing many notes.
 const LARGEST_CHANGE_DB: f32 = 12.0;
 /// Less shared audio than this says nothing, unless it is half of the shorter take.
-const SHORTEST_OVERLAP_FRAMES: usize = 200;
-/// Unrelated parts stay under this likeness at their best offset.
-const LEAST_LIKENESS: f32 = 0.2;
+const SHORTEST_OVERLAP_FRAMES: usize = 100;
+/// High-gain doubles reach about 0.25, and cleaner ones 0.6 to 0.9. Unrelated parts are mostly under
+/// this but not always, so a match is only a candidate.
+const LEAST_LIKENESS: f32 = 0.15;
 
 /// The offset at which two takes are most alike.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +51,7 @@ pub(crate) fn find(
     Ok(best_match(&a, &b, assumed_s))
 }
 
-/// Band levels in whole dBFS, a row every 10 ms.
+/// Band levels in whole dBFS, a row every 20 ms.
 type Spectrogram = Vec<[i8; BANDS]>;
 
 fn spectrogram(

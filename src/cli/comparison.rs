@@ -12,7 +12,7 @@ use crate::audio::{Info, Pair, Source, offset};
 use crate::dsp::units::amplitude_db;
 use crate::history::History;
 use crate::history::judgement::{Grade, Statistics, counted, figure};
-use crate::history::stereo::Relation;
+use crate::history::stereo::{Relation, Stereo};
 use crate::report::words::{clock, plain};
 use crate::report::{OffsetSource, Placement, Report, round_figure, round_time};
 use crate::settings::Settings;
@@ -25,6 +25,7 @@ const FEWEST_PAIRS_TO_REFINE: usize = 3;
 /// A take that ends this much before the other has stopped early, not just been trimmed.
 const EARLY_END_S: f64 = 2.0;
 
+#[derive(Clone)]
 pub(super) struct Comparison {
     source: Source,
     infos: [Info; 2],
@@ -127,7 +128,7 @@ impl Comparison {
             return Ok((ms, OffsetSource::Given));
         }
         if self.offset == Some(Offset::Auto) {
-            match self.find_offset_ms(progress)? {
+            match self.find_offset_ms(0.0..0.0, 0.0, progress)? {
                 Some(offset_ms) => return Ok((offset_ms, OffsetSource::Auto)),
                 None => warnings.push(
                     "The takes are not alike at any offset, so --offset auto moved nothing.".into(),
@@ -154,17 +155,27 @@ impl Comparison {
         })
     }
 
-    /// The offset that puts the median note on time.
-    fn find_offset_ms(&self, progress: &Progress) -> Result<Option<f64>, Failure> {
-        let on_progress = |share| progress.show("Searching", share);
-        let Some(found) = offset::find(&self.source, 0.0..0.0, on_progress)? else {
+    /// The offset that puts the median note on time, if the takes match at least `least_advantage`
+    /// times as well there as at any offset in `assumed_s`, and their notes bear that out.
+    fn find_offset_ms(
+        &self,
+        assumed_s: Range<f64>,
+        least_advantage: f32,
+        progress: &Progress,
+    ) -> Result<Option<f64>, Failure> {
+        let found = offset::find(&self.source, assumed_s, |it| progress.show("Searching", it))?;
+        let Some(found) = found.filter(|found| found.advantage >= least_advantage) else {
             return Ok(None);
         };
         // Whole samples, so that the correction is measured from where B was really put.
         let rate_khz = f64::from(self.infos[0].rate_hz.max(self.infos[1].rate_hz)) / 1e3;
         let in_samples = |ms: f64| round_time((ms * rate_khz).round() / rate_khz);
         let rough_ms = in_samples(found.offset_s * 1e3);
-        let (history, _) = self.pass(rough_ms, None, |share| progress.show("Lining up", share))?;
+        let whole = Self { from_s: None, to_s: None, ..self.clone() };
+        let (history, _) = whole.pass(rough_ms, None, |share| progress.show("Lining up", share))?;
+        if !matches!(Stereo::of(&history).relation, Relation::Double | Relation::Copy) {
+            return Ok(None);
+        }
         let timing = Statistics::of(&figure::TIMING, history.notes());
         let late_ms = timing.median.filter(|_| timing.count >= FEWEST_PAIRS_TO_REFINE);
         Ok(Some(in_samples(rough_ms - f64::from(late_ms.unwrap_or(0.0)))))
@@ -183,16 +194,18 @@ impl Comparison {
         }
         let used_s = report.settings.placement.offset_ms / 1e3;
         let reach_s = f64::from(self.settings.pairing_window_ms) / 1e3;
-        let on_progress = |share| progress.show("Checking the offset", share);
-        let found = offset::find(&self.source, used_s - reach_s..used_s + reach_s, on_progress)?;
-        if let Some(found) = found.filter(|found| found.advantage >= FAR_APART_ADVANTAGE) {
-            let ([a, b], offset_ms) = (&self.names, (found.offset_s * 1e3).round());
-            let word = if found.offset_s < used_s { "later" } else { "earlier" };
+        let within_reach_s = used_s - reach_s..used_s + reach_s;
+        if let Some(found_ms) =
+            self.find_offset_ms(within_reach_s, FAR_APART_ADVANTAGE, progress)?
+        {
+            let ([a, b], offset_ms) = (&self.names, found_ms.round());
+            let early_s = found_ms / 1e3 - used_s;
+            let word = if early_s < 0.0 { "later" } else { "earlier" };
             report.suggested_offset_ms = Some(offset_ms);
             report.verdict.withhold(format!(
                 "The takes look far apart: {b} plays the part {:.2} s {word} than {a}. \
                  Run again with --offset auto, or with --offset {offset_ms}.",
-                (found.offset_s - used_s).abs(),
+                early_s.abs(),
             ));
         }
         Ok(())

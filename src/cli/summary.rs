@@ -107,7 +107,7 @@ fn facts(report: &Report, f: &mut Formatter<'_>) -> fmt::Result {
     let (stereo, counts, [a, b]) = (&report.stereo, report.verdict.counts, report.sides());
     writeln!(f)?;
     let notes = format!(
-        "{} paired ({} as different notes), {} only in {a}, {} only in {b}",
+        "{} paired, {} of them different; {} only in {a}, {} only in {b}",
         counts.paired, counts.different_note, counts.only_a, counts.only_b
     );
     paragraph(f, "Notes   ", STRONG, &notes)?;

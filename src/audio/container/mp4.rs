@@ -1,4 +1,4 @@
-//! How much an M4A's encoder put before the audio, from its edit list or its iTunes tag.
+//! What an M4A's boxes say of its encoder's delay, and of whether the file is whole.
 
 use std::io::{Read, Seek};
 use std::ops::Range;
@@ -18,6 +18,15 @@ pub(in crate::audio) fn encoder_delay(
         .find_map(|track| edit_start_s(file, track))
         .map(|start_s| (start_s * f64::from(rate_hz)).round() as u64);
     edited.filter(|&delay| delay > 0).or_else(|| itunes_delay(file, movie)).or(edited)
+}
+
+/// Whether the file is an MP4 that ends within its samples.
+pub(in crate::audio) fn is_cut_short(file: &mut (impl Read + Seek), file_len: u64) -> bool {
+    let file = &mut Header { file, len: file_len };
+    children(file, 0..file_len, b"mdat").last().is_some_and(|samples| {
+        let head = samples.start - 8;
+        file.big::<4>(head).is_ok_and(|len| !file.holds(head, len))
+    })
 }
 
 /// Where in its media a sound track's first edit starts.

@@ -13,8 +13,8 @@ const BARS: usize = 24;
 pub(super) fn section(report: &Report) -> Markup {
     let [a, b] = report.sides();
     let lead = format!(
-        "{b} minus {a}, over the notes that both play. The large figure is the median, the shaded \
-         band is the tolerance, and the outermost bars hold all that lies beyond."
+        "{b} minus {a}, over the notes that both play. The large figure is the median, the band \
+         is the tolerance, and the outermost bars hold all that lies beyond."
     );
     let charts =
         html! { div.charts { @for judged in report.judged() { (chart(report, &judged)) } } };
@@ -58,8 +58,10 @@ fn chart(report: &Report, judged: &Judged) -> Markup {
                 @if statistics.count == 0 {
                     "Not measurable in any note"
                 } @else {
-                    (outside) " of " (statistics.count) " outside · spread "
-                    (amount(statistics.std, decimals, unit))
+                    (outside) " of " (statistics.count) " outside"
+                    @if statistics.std.is_some() {
+                        span { "Spread " (amount(statistics.std, decimals, unit)) }
+                    }
                 }
             }
         }

@@ -47,11 +47,11 @@ pub(super) fn thesis(report: &Report) -> Markup {
                 (series("Formant", &frames.formant_cents, reference.formant_cents))
             }
         }
-        p.note { "Reference: " (REFERENCE_SOURCE) " Its ± is between recordings; ours is between frames." }
+        p.note { (REFERENCE_SOURCE) " Its ± is between recordings; ours is between frames." }
     };
     let lead = "The mean size of each difference. Apart from the onsets, these compare the takes at \
-        the same instant, as the thesis does, so loose timing raises them too.";
-    card("thesis", "Beside the thesis", lead, body)
+        the same instant, as the study did, so loose timing raises them too.";
+    card("thesis", "Beside a published study", lead, body)
 }
 
 fn row(label: &str, ours: AbsoluteDifference, typical: Option<Typical>) -> Markup {

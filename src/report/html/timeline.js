@@ -8,6 +8,7 @@
   const KINDS = ["Within", "Outside", "Different note", `Only in ${a}`, `Only in ${b}`];
   const TICK_STEPS_S = [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600];
   const TICK_SPACING_PX = 70;
+  const FLAG_WIDTH_PX = 17;
   const SHORTEST_VIEW_S = 0.5;
   const PASSAGE_MARGIN_S = 2;
   const LEAST_DRAG_PX = 8;
@@ -64,18 +65,26 @@
     part(".ticks").replaceChildren(...ticks);
   }
 
+  // Where two would touch, only the worse shows.
+  function drawFlags() {
+    const shown = [];
+    for (const flag of [...lanes.querySelectorAll(".flags b")].reverse()) {
+      const time = Number(flag.dataset.at);
+      flag.hidden = !inView(time) || shown.some((other) => pixels(other - time) < FLAG_WIDTH_PX);
+      flag.style.left = percent(time);
+      if (!flag.hidden) shown.push(time);
+    }
+  }
+
   function view(newFrom, newSpan) {
     span = Math.min(Math.max(newSpan, SHORTEST_VIEW_S), end - start);
     from = clamp(newFrom, start, end - span);
     for (const lane of lanes.querySelectorAll("svg")) {
       lane.setAttribute("viewBox", `${1000 * (from - start)} -50 ${1000 * span} 100`);
     }
-    for (const flag of lanes.querySelectorAll(".flags b")) {
-      flag.hidden = !inView(Number(flag.dataset.at));
-      flag.style.left = percent(Number(flag.dataset.at));
-    }
     lanes.style.setProperty("--notes", firstFrom(from + span) - firstFrom(from));
     drawTicks();
+    drawFlags();
     hideNote();
   }
 
@@ -158,7 +167,7 @@
     });
   }
 
-  addEventListener("resize", drawTicks);
+  addEventListener("resize", () => view(from, span));
   addEventListener("beforeprint", () => {
     view(start, Infinity);
     for (const details of document.querySelectorAll("details")) details.open = true;

@@ -8,12 +8,11 @@ use serde_json::json;
 
 use super::{REACH, card};
 use crate::compare::Note;
+use crate::dsp::units::db_to_power;
 use crate::history::judgement::{Figure, figure};
 use crate::report::Report;
 use crate::report::words::{Judged, clock, signed};
 
-/// What the envelope shows below the louder take's peak.
-const ENVELOPE_RANGE_DB: f32 = 36.0;
 /// More numbers than this would cover each other on a phone.
 const NUMBERED_PASSAGES: usize = 5;
 /// The half height of a lane that dots may use, of 50.
@@ -101,9 +100,10 @@ pub(super) fn section(report: &Report) -> Markup {
 fn envelope(report: &Report, span: &Span) -> Markup {
     let envelope = &report.envelope;
     let top_db = envelope.peaks_db.iter().flatten().flatten().copied().max().unwrap_or(0);
+    // In amplitude, as a DAW draws a waveform.
     let height = |peak_db: i8| {
-        let below_db = f32::from(top_db) - f32::from(peak_db);
-        (LANE_REACH * (1.0 - below_db / ENVELOPE_RANGE_DB)).max(0.0).round() as i32
+        let power = db_to_power(f32::from(peak_db) - f32::from(top_db));
+        (LANE_REACH * power.sqrt()).round() as i32
     };
     let outline = |take: usize| {
         let heights = envelope.peaks_db[take].iter().map(|peak_db| peak_db.map_or(0, height));
