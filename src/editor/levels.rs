@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use super::meters::TITLE_HEIGHT;
 use super::plot::{Plot, Scale};
-use super::scene::{SILENCE_DB, Scene};
+use super::scene::{Scene, is_sounding};
 use super::theme;
 use super::widgets::{self, Cut, plain};
 
@@ -31,7 +31,7 @@ pub(super) fn show(ui: &Ui, rect: Rect, scene: &Scene, holds_db: [Option<f32>; 2
     for (take, mut row) in widgets::rows::<2>(rest, 2.0).into_iter().enumerate() {
         let bar = row.cut_bottom(BAR_HEIGHT);
         let (now, colour) = (scene.live.snapshot.dynamics[take], theme::TAKES[take]);
-        let sounding = scene.is_live && now.rms_db > Some(SILENCE_DB);
+        let sounding = is_sounding(&now);
         let [rms_db, peak_db, crest_db] =
             [now.rms_db, now.peak_db, now.crest_db].map(|db| db.filter(|_| sounding));
         figures(&mut row, [rms_db, peak_db, crest_db].map(|db| plain(db, 1)), theme::TEXT);

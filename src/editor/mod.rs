@@ -30,7 +30,7 @@ use nice_plug_egui::{Frame, KeyCapture, NiceEguiApp};
 
 use self::banners::Banners;
 use self::digest::Digest;
-use self::scene::Scene;
+use self::scene::{Liveness, Scene};
 use self::settings::SettingsPanel;
 use self::views::Views;
 use self::widgets::Cut;
@@ -43,6 +43,7 @@ pub(crate) const MIN_SIZE: [f32; 2] = [900.0, 600.0];
 /// One instance's editor. It lives as long as the plugin, so it reopens as it was left.
 pub(crate) struct App {
     link: Link,
+    liveness: Liveness,
     digest: Option<Digest>,
     views: Views,
     banners: Banners,
@@ -56,6 +57,7 @@ impl App {
     pub(crate) fn new(link: Link) -> Self {
         Self {
             link,
+            liveness: Liveness::default(),
             digest: None,
             views: Views::default(),
             banners: Banners::default(),
@@ -89,7 +91,7 @@ impl App {
 
     /// The verdict and meters go in `summary`; the views and lists in `detail`, if there is one.
     fn show_results(&mut self, ui: &mut Ui, mut summary: Rect, detail: Option<Rect>) {
-        let scene = Scene::of(&self.link);
+        let scene = Scene::of(&self.link, self.liveness.update(ui.ctx(), self.link.live()));
         let digest = Digest::cached(&mut self.digest, &scene, self.views.timeline.selection_s());
         let side_width = (0.225 * summary.width()).clamp(228.0, 300.0);
 

@@ -1,8 +1,9 @@
 //! What one frame is drawn from.
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
-use egui::Color32;
+use egui::{Color32, Context};
 
 use super::theme;
 use super::widgets::clock;
@@ -12,11 +13,12 @@ use crate::history::stereo::Relation;
 use crate::plugin::link::{Link, Live, Motion, Results};
 use crate::report::Report;
 use crate::settings::Settings;
+use crate::take::frames::Dynamics;
 
 /// Below this, a take counts as silent on screen.
 pub(super) const SILENCE_DB: f32 = -80.0;
 /// With the transport stopped, the meters stay live through rests up to this long.
-const LONGEST_REST_S: f64 = 2.0;
+const LONGEST_REST: Duration = Duration::from_secs(2);
 
 pub(super) struct Scene<'a> {
     pub(super) live: &'a Live,
@@ -30,23 +32,18 @@ pub(super) struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub(super) fn of(link: &'a Link) -> Self {
+    pub(super) fn of(link: &'a Link, is_live: bool) -> Self {
         let results = link.results().map(|results| &**results);
         let results = results.filter(|results| !results.envelopes.is_empty());
         let settings = link.settings();
         let unbalanced = Judge { tolerances: settings.tolerances, balance_db: 0.0 };
-
-        let newest_s = link.frames().back().map_or(0.0, |pair| pair.time_s);
-        let heard = (link.frames().iter().rev())
-            .take_while(|pair| newest_s - pair.time_s < LONGEST_REST_S)
-            .any(|pair| pair.takes.iter().any(|take| take.dynamics.rms_db > Some(SILENCE_DB)));
         Self {
             live: link.live(),
             results,
             settings,
             sides: link.source().sides(),
             judge: results.map_or(unbalanced, |results| results.report.verdict.judge()),
-            is_live: heard || link.live().transport == Motion::Playing,
+            is_live,
         }
     }
 
@@ -82,6 +79,32 @@ impl<'a> Scene<'a> {
             None => clock(time_s, 1),
         }
     }
+}
+
+/// Decides whether audio is coming in.
+#[derive(Default)]
+pub(super) struct Liveness {
+    /// When sound was last heard with no transport running.
+    heard: Option<Instant>,
+}
+
+impl Liveness {
+    pub(super) fn update(&mut self, context: &Context, live: &Live) -> bool {
+        if live.transport == Motion::Playing {
+            self.heard = None;
+            return true;
+        }
+        if live.snapshot.dynamics.iter().any(is_sounding) {
+            self.heard = Some(Instant::now());
+            return true;
+        }
+        let left = self.heard.and_then(|heard| LONGEST_REST.checked_sub(heard.elapsed()));
+        left.inspect(|left| context.request_repaint_after(*left)).is_some()
+    }
+}
+
+pub(super) fn is_sounding(take: &Dynamics) -> bool {
+    take.rms_db > Some(SILENCE_DB)
 }
 
 pub(super) fn fault_colour(fault: Fault) -> Color32 {

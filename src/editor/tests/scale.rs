@@ -47,7 +47,7 @@ fn long_song(count: usize) -> Results {
 /// Draws the whole song's timeline `frames` times. Returns a frame's vertices and its mean time.
 fn draw(results: &Results, frames: u32) -> (usize, Duration) {
     let (_rig, link) = Rig::new(RATE_HZ);
-    let scene = Scene { results: Some(results), ..Scene::of(&link) };
+    let scene = Scene { results: Some(results), ..Scene::of(&link, false) };
     let (context, mut views, mut digest) = (Context::default(), Views::default(), None);
     theme::install(&context);
     let window = Rect::from_min_size(Pos2::ZERO, DEFAULT_SIZE.into());

@@ -4,7 +4,7 @@ use egui::{Rect, Stroke, Ui};
 
 use super::recent::Recent;
 use crate::editor::plot::{CAPTION, GUTTER, Plot, Scale};
-use crate::editor::scene::{SILENCE_DB, Scene};
+use crate::editor::scene::{SILENCE_DB, Scene, is_sounding};
 use crate::editor::theme;
 use crate::editor::widgets::{self, Cut, plain};
 use crate::history::frames::{AbsoluteDifference, FrameStatistics};
@@ -56,7 +56,7 @@ const MEASURES: [Measure; 3] = [
 pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     rect.cut_bottom(CAPTION - 4.0);
     let peaks_db =
-        recent.frames().flat_map(|pair| &pair.takes).filter_map(|take| take.dynamics.peak_db);
+        recent.frames.iter().flat_map(|pair| &pair.takes).filter_map(|take| take.dynamics.peak_db);
     let top_db = (peaks_db.fold(SILENCE_DB, f32::max) / HEADROOM_STEP_DB).ceil() * HEADROOM_STEP_DB;
     let levels = Scale::Linear((top_db - LEVEL_RANGE_DB).into(), (top_db + 1.0).into());
     let scales = [levels, levels, Scale::Linear(0.0, LARGEST_CREST_DB)];
@@ -73,7 +73,7 @@ pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
 
 impl Measure {
     fn of(&self, take: &Frame) -> Option<f32> {
-        (self.read)(&take.dynamics).filter(|_| take.dynamics.rms_db > Some(SILENCE_DB))
+        (self.read)(&take.dynamics).filter(|_| is_sounding(&take.dynamics))
     }
 
     fn both(
@@ -92,7 +92,7 @@ impl Measure {
         recent.time_grid(&plot, labelled);
         // A is drawn last, so that it lies over B.
         let [b, a] = [1, 0].map(|take| {
-            let points = recent.frames().map(|pair| (pair.time_s, self.of(&pair.takes[take])));
+            let points = recent.frames.iter().map(|pair| (pair.time_s, self.of(&pair.takes[take])));
             plot.curve(points.clone(), Stroke::new(1.3, theme::TAKES[take]));
             let now = plain(points.last().and_then(|point| point.1), 1);
             (format!("{} {now}", scene.sides[take]), theme::TAKES[take])
@@ -113,7 +113,7 @@ impl Measure {
             Plot::new(ui, rect, recent.time_scale(), Scale::around_zero(DIFFERENCE_REACH_DB));
         plot.level_grid();
         recent.time_grid(&plot, labelled);
-        let points = recent.frames().map(|pair| {
+        let points = recent.frames.iter().map(|pair| {
             let [a, b] = pair.takes.each_ref().map(|take| self.of(take));
             (pair.time_s, a.zip(b).map(|(a, b)| b - a))
         });

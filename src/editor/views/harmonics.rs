@@ -65,7 +65,7 @@ pub(super) fn show(
 
 fn partials(plot: &Plot, recent: &Recent, take: usize) {
     let mut tracks: BTreeMap<u32, Vec<Pos2>> = BTreeMap::new();
-    for pair in recent.frames() {
+    for pair in recent.frames.iter() {
         let partials = &pair.takes[take].partials;
         let strongest_db = partials.iter().map(|partial| partial.level_db).fold(f32::MIN, f32::max);
         for partial in

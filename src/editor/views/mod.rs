@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use egui::{Rect, Ui};
 
-use self::recent::{Frozen, Recent};
+use self::recent::Recent;
 use self::spectrogram::Spectrograms;
 use self::timeline::Timeline;
 use super::digest::Digest;
@@ -45,7 +45,8 @@ pub(super) const TABS: [(View, &str, &str); 5] = [
 pub(super) struct Views {
     current: View,
     pub(super) timeline: Timeline,
-    frozen: Option<Frozen>,
+    recent: Recent,
+    frozen: bool,
     spectrograms: Spectrograms,
     timbre_table_open: bool,
 }
@@ -70,6 +71,9 @@ impl Views {
         digest: &Digest,
         link: &Link,
     ) {
+        if !self.frozen {
+            self.recent.update(link, scene);
+        }
         let mut rect = widgets::card(ui, rect);
         let mut top = rect.cut_top(theme::CONTROL_HEIGHT);
         rect.cut_top(6.0);
@@ -85,39 +89,34 @@ impl Views {
             return self.timeline.show(ui, rect, &mut tools, scene, digest);
         }
         let tip = "Hold the picture while the music goes on.";
-        if widgets::toggle(&mut tools, "Freeze", self.frozen.is_some(), tip) {
-            self.frozen = self.frozen.is_none().then(|| Frozen::of(link, scene));
-        }
+        self.frozen ^= widgets::toggle(&mut tools, "Freeze", self.frozen, tip);
         if self.current == View::Timbre {
             let (open, tip) =
                 (self.timbre_table_open, "Every descriptor of both takes, as a table.");
             self.timbre_table_open ^= widgets::toggle(&mut tools, "All figures", open, tip);
         }
 
-        let recent = match &self.frozen {
-            Some(frozen) => frozen.recent(),
-            None => Recent::live(link, scene),
-        };
+        let (recent, is_empty) = (&self.recent, self.recent.frames.is_empty());
         let has_report = scene.report().is_some();
         match (self.current, scene.report()) {
             (View::Timbre, Some(report)) if self.timbre_table_open => {
                 timbre_table::show(ui, rect, report, scene);
             }
-            (View::Timbre, _) if has_report || recent.has_sound() => {
-                if let Some(time_s) = timbre::show(ui, rect, &recent, scene) {
+            (View::Timbre, _) if has_report || !is_empty => {
+                if let Some(time_s) = timbre::show(ui, rect, recent, scene) {
                     self.go_to(time_s..time_s, time_s);
                 }
             }
-            _ if !recent.has_sound() => {
+            _ if is_empty => {
                 let next = "This view follows the last few seconds of audio. Play the takes, and \
                             press Freeze to study a moment.";
                 widgets::empty(ui, rect, "Nothing is playing", next);
             }
-            (View::Dynamics, _) => dynamics::show(ui, rect, &recent, scene),
+            (View::Dynamics, _) => dynamics::show(ui, rect, recent, scene),
             (View::Harmonics, _) => {
-                harmonics::show(ui, rect, &recent, scene, &mut self.spectrograms)
+                harmonics::show(ui, rect, recent, scene, &mut self.spectrograms)
             }
-            _ => onsets::show(ui, rect, &recent, scene),
+            _ => onsets::show(ui, rect, recent, scene),
         }
     }
 }

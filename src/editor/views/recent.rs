@@ -1,12 +1,11 @@
-//! The last few seconds of analysis, live or frozen.
+//! The last few seconds that had sound in them.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::compare::Note;
 use crate::compare::frames::FramePair;
 use crate::editor::plot::{Plot, Scale, multiples};
-use crate::editor::scene::{SILENCE_DB, Scene};
+use crate::editor::scene::{Scene, is_sounding};
 use crate::editor::theme;
 use crate::editor::widgets::clock;
 use crate::engine::OnsetPoint;
@@ -14,49 +13,60 @@ use crate::plugin::link::{Link, Motion};
 
 /// Long enough for a phrase, short enough to tell sixteenths apart.
 const WINDOW_S: f64 = 4.0;
+/// The picture stops after this much silence, so that it is still there to study after a stop.
+const REST_S: f64 = 0.5;
+/// More frames than this are thinned out: a screen could not show them.
+const MOST_FRAMES: usize = 400;
 /// Two readings of one note's time, from two passes, are closer than this.
 const SAME_NOTE_S: f64 = 0.02;
 
-pub(super) struct Recent<'a> {
-    frames: &'a VecDeque<FramePair>,
-    pub(super) onset_points: &'a VecDeque<OnsetPoint>,
+/// Everything is oldest first. It is a copy, so freezing it only takes leaving it alone.
+#[derive(Default)]
+pub(super) struct Recent {
+    pub(super) frames: Vec<FramePair>,
+    pub(super) onset_points: Vec<OnsetPoint>,
     pub(super) notes: Vec<Note>,
-    pub(super) span_s: Range<f64>,
+    span_s: Range<f64>,
 }
 
-impl<'a> Recent<'a> {
-    pub(super) fn live(link: &'a Link, scene: &Scene) -> Self {
-        let newest_s = link.frames().back().map_or(0.0, |pair| pair.time_s);
-        let span_s = newest_s - WINDOW_S..newest_s;
+impl Recent {
+    pub(super) fn update(&mut self, link: &Link, scene: &Scene) {
+        let (frames, points) = (link.frames(), link.onset_points());
+        let Some(newest_s) = frames.back().map(|pair| pair.time_s) else { return };
+        let last = |length_s| {
+            frames.range(frames.partition_point(|pair| pair.time_s < newest_s - length_s)..)
+        };
+        if newest_s == self.span_s.end || !last(REST_S).any(has_sound) {
+            return;
+        }
+        self.span_s = newest_s - WINDOW_S..newest_s;
+        let shown = last(WINDOW_S);
+        self.frames =
+            shown.clone().step_by(shown.len().div_ceil(MOST_FRAMES).max(1)).cloned().collect();
+        self.onset_points =
+            points.iter().filter(|point| self.span_s.contains(&point.time_s)).copied().collect();
 
         // The snapshot has the newest notes, and the history has any before those.
-        let newest = &scene.live.snapshot.recent_notes;
+        let mut newest = scene.live.snapshot.recent_notes.clone();
+        let heard_s = self.frames.first().map_or(newest_s, |pair| pair.time_s)..newest_s;
+        newest.retain(|note| heard_s.contains(&note.time_s()));
         let handover_s = newest.first().map_or(newest_s, |note| note.time_s() - SAME_NOTE_S);
-        let monitoring = scene.live.transport == Motion::Stopped && !newest.is_empty();
-        let older = if monitoring { &[] } else { scene.notes_in(&(span_s.start..handover_s)) };
-        let notes = [older, newest].concat();
-        Self { frames: link.frames(), onset_points: link.onset_points(), notes, span_s }
+        let monitoring = scene.live.transport == Motion::Stopped;
+        let older = if monitoring { &[] } else { scene.notes_in(&(heard_s.start..handover_s)) };
+        self.notes = [older, &newest].concat();
     }
 
-    /// The frames of the last `length_s`, oldest first.
-    pub(super) fn last(
-        &self,
-        length_s: f64,
-    ) -> impl DoubleEndedIterator<Item = &'a FramePair> + Clone + use<'a> {
-        let from_s = self.span_s.end - length_s;
-        self.frames.range(self.frames.partition_point(|pair| pair.time_s < from_s)..)
+    /// The frames of the last `length_s` before the sound ended, or before now if it has not.
+    pub(super) fn last(&self, length_s: f64) -> &[FramePair] {
+        let Some(last) = self.frames.iter().rposition(has_sound) else { return &[] };
+        let from_s = self.frames[last].time_s - length_s;
+        &self.frames[self.frames.partition_point(|pair| pair.time_s < from_s)..=last]
     }
 
-    /// The frames on screen, thinned out to no more than a screen can show.
-    pub(super) fn frames(&self) -> impl Iterator<Item = &'a FramePair> + Clone + use<'a> {
-        const MOST: usize = 400;
-        let shown = self.last(WINDOW_S);
-        let step = shown.clone().count().div_ceil(MOST).max(1);
-        shown.step_by(step)
-    }
-
-    pub(super) fn has_sound(&self) -> bool {
-        self.frames().any(is_sounding)
+    /// The highest point of any spectrum.
+    pub(super) fn loudest_db(&self) -> i8 {
+        let takes = self.frames.iter().flat_map(|pair| &pair.takes);
+        takes.flat_map(|frame| frame.spectrum.0).max().unwrap_or_default()
     }
 
     pub(super) fn time_scale(&self) -> Scale {
@@ -74,26 +84,6 @@ impl<'a> Recent<'a> {
     }
 }
 
-pub(super) fn is_sounding(pair: &FramePair) -> bool {
-    pair.takes.iter().any(|take| take.dynamics.rms_db > Some(SILENCE_DB))
-}
-
-/// A copy of one moment's [`Recent`].
-pub(super) struct Frozen {
-    frames: VecDeque<FramePair>,
-    onset_points: VecDeque<OnsetPoint>,
-    notes: Vec<Note>,
-    span_s: Range<f64>,
-}
-
-impl Frozen {
-    pub(super) fn of(link: &Link, scene: &Scene) -> Self {
-        let Recent { frames, onset_points, notes, span_s } = Recent::live(link, scene);
-        Self { frames: frames.clone(), onset_points: onset_points.clone(), notes, span_s }
-    }
-
-    pub(super) fn recent(&self) -> Recent<'_> {
-        let Self { frames, onset_points, notes, span_s } = self;
-        Recent { frames, onset_points, notes: notes.clone(), span_s: span_s.clone() }
-    }
+fn has_sound(pair: &FramePair) -> bool {
+    pair.takes.iter().any(|take| is_sounding(&take.dynamics))
 }

@@ -22,7 +22,7 @@ impl Spectrograms {
         context: &Context,
         recent: &Recent,
     ) -> Option<([f64; 2], [TextureId; 2])> {
-        let edges_s = [recent.frames().next()?.time_s, recent.frames().last()?.time_s];
+        let edges_s = [recent.frames.iter().next()?.time_s, recent.frames().last()?.time_s];
         self.drawn.take_if(|(drawn_s, _)| *drawn_s != edges_s);
         let (_, textures) = self.drawn.get_or_insert_with(|| {
             let load = |take| {
@@ -36,16 +36,15 @@ impl Spectrograms {
 
 /// Both takes share one level scale, so that they can be compared by eye.
 fn image(recent: &Recent, take: usize) -> ColorImage {
-    let levels_db = recent.frames().flat_map(|pair| &pair.takes).flat_map(|frame| frame.spectrum.0);
-    let loudest_db = levels_db.max().unwrap_or_default();
+    let loudest_db = recent.loudest_db();
     let shades: [Color32; RANGE_DB] = std::array::from_fn(|below_db| {
         let strength = 1.0 - below_db as f32 / (RANGE_DB - 1) as f32;
         theme::WELL.lerp_to_gamma(theme::TAKES[take], 0.9 * strength.powi(2))
     });
 
-    let width = recent.frames().count();
+    let width = recent.frames.len();
     let mut image = ColorImage::filled([width, CURVE_POINTS], theme::WELL);
-    for (column, pair) in recent.frames().enumerate() {
+    for (column, pair) in recent.frames.iter().enumerate() {
         for (row, level_db) in pair.takes[take].spectrum.0.into_iter().rev().enumerate() {
             if let Some(&shade) = shades.get(usize::from(loudest_db.abs_diff(level_db))) {
                 image[(column, row)] = shade;

@@ -60,7 +60,8 @@ fn spectra(ui: &mut Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     let frames =
         [0, 1].map(|take| steady.clone().map(|pair| &pair.takes[take]).collect::<Vec<_>>());
 
-    let levels_db = recent.frames().flat_map(|pair| &pair.takes).flat_map(|frame| frame.spectrum.0);
+    let levels_db =
+        recent.frames.iter().flat_map(|pair| &pair.takes).flat_map(|frame| frame.spectrum.0);
     let loudest_db = f32::from(levels_db.max().unwrap_or_default());
     let top_db = (loudest_db / HEADROOM_STEP_DB).ceil() * HEADROOM_STEP_DB + 6.0;
     let floor_db = top_db - RANGE_DB;
