@@ -48,7 +48,7 @@ pub(super) fn show(
         plot.frequency_labels();
         partials(&plot, recent, take);
 
-        let f0_hz = recent.last(STEADY_S).rev().find_map(|pair| pair.takes[take].f0_hz);
+        let f0_hz = recent.last(STEADY_S).iter().rev().find_map(|pair| pair.takes[take].f0_hz);
         let fundamental =
             (format!("fundamental {}", with_unit(plain(f0_hz, 1), "Hz")), theme::TAKES[take]);
         let tip =
@@ -65,7 +65,7 @@ pub(super) fn show(
 
 fn partials(plot: &Plot, recent: &Recent, take: usize) {
     let mut tracks: BTreeMap<u32, Vec<Pos2>> = BTreeMap::new();
-    for pair in recent.frames.iter() {
+    for pair in &recent.frames {
         let partials = &pair.takes[take].partials;
         let strongest_db = partials.iter().map(|partial| partial.level_db).fold(f32::MIN, f32::max);
         for partial in
@@ -103,7 +103,7 @@ fn tuning(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     gauge.label_ticks(&plot, |plot, value, text| plot.label_below(value, text));
     for harmonic in 0..HARMONICS {
         let mut values: Vec<f32> =
-            recent.last(STEADY_S).filter_map(|pair| pair.harmonic_cents[harmonic]).collect();
+            recent.last(STEADY_S).iter().filter_map(|pair| pair.harmonic_cents[harmonic]).collect();
         let (now, row) = (median(&mut values), harmonic as f32);
         plot.label_left(row, &(harmonic + 1).to_string());
         let colour =

@@ -27,7 +27,7 @@ pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     ];
     widgets::caption(ui, rect.cut_top(CAPTION), scene.settings.onset_function.label(), &key, tip);
 
-    let points = recent.onset_points.iter().filter(|point| point.time_s >= recent.span_s.start);
+    let points = recent.onset_points.iter();
     let highest = points
         .clone()
         .flat_map(|point| [point.strength, point.threshold])

@@ -22,7 +22,7 @@ impl Spectrograms {
         context: &Context,
         recent: &Recent,
     ) -> Option<([f64; 2], [TextureId; 2])> {
-        let edges_s = [recent.frames.iter().next()?.time_s, recent.frames().last()?.time_s];
+        let edges_s = [recent.frames.first()?.time_s, recent.frames.last()?.time_s];
         self.drawn.take_if(|(drawn_s, _)| *drawn_s != edges_s);
         let (_, textures) = self.drawn.get_or_insert_with(|| {
             let load = |take| {

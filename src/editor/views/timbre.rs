@@ -2,7 +2,7 @@
 
 use egui::{Align2, Label, Rect, RichText, ScrollArea, Stroke, Ui, pos2};
 
-use super::recent::{Recent, is_sounding};
+use super::recent::Recent;
 use crate::choice::Choice;
 use crate::dsp::statistics::median;
 use crate::editor::plot::{CAPTION, GUTTER, Plot, Scale};
@@ -15,8 +15,6 @@ use crate::take::frames::{CURVE_POINTS, Curve, Frame};
 const FREQUENCIES_HZ: Scale = Scale::Log(45.0, 18_000.0);
 /// The curves are means over this much sound, which steadies them without lagging behind a note.
 const STEADY_S: f64 = 0.3;
-/// After the sound stops, its last spectrum stays up this long.
-const HOLD_S: f64 = 4.0;
 const RANGE_DB: f32 = 78.0;
 const HEADROOM_STEP_DB: f32 = 12.0;
 /// The tone balance's scale grows in steps of this.
@@ -46,8 +44,8 @@ fn spectra(ui: &mut Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     let tip = "The shaded spectrum shows the partials, the line their envelope, and the flags the formants.";
     widgets::caption(ui, rect.cut_top(CAPTION), &title, &key, tip);
 
-    let sounding = recent.last(HOLD_S).rev().filter(|pair| is_sounding(pair));
-    let Some(newest_s) = sounding.clone().next().map(|pair| pair.time_s) else {
+    let steady = recent.last(STEADY_S);
+    if steady.is_empty() {
         ui.painter().rect_filled(rect, 3, theme::WELL);
         return widgets::empty(
             ui,
@@ -55,14 +53,10 @@ fn spectra(ui: &mut Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
             "Nothing is playing",
             "Play the takes to see their spectra.",
         );
-    };
-    let steady = sounding.take_while(|pair| newest_s - pair.time_s <= STEADY_S);
-    let frames =
-        [0, 1].map(|take| steady.clone().map(|pair| &pair.takes[take]).collect::<Vec<_>>());
+    }
+    let frames = [0, 1].map(|take| steady.iter().map(|pair| &pair.takes[take]).collect::<Vec<_>>());
 
-    let levels_db =
-        recent.frames.iter().flat_map(|pair| &pair.takes).flat_map(|frame| frame.spectrum.0);
-    let loudest_db = f32::from(levels_db.max().unwrap_or_default());
+    let loudest_db = f32::from(recent.loudest_db());
     let top_db = (loudest_db / HEADROOM_STEP_DB).ceil() * HEADROOM_STEP_DB + 6.0;
     let floor_db = top_db - RANGE_DB;
     let plot = Plot::new(ui, rect, FREQUENCIES_HZ, Scale::Linear(floor_db.into(), top_db.into()));

@@ -1,5 +1,7 @@
 //! What to do about a double: first what one move fixes, then what needs an edit or a new take.
 
+use std::cmp::Reverse;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +18,8 @@ const LEAST_TUNING_OFFSET_CENTS: f32 = 2.0;
 const LEAST_BALANCE_DB: f32 = 1.0;
 /// A drift matters once it uses up this much of the tolerance from the first note to the last.
 const LEAST_DRIFT_TOLERANCES: f32 = 0.5;
+/// A move leads the advice only if it brings this many more notes in a hundred within tolerance.
+const LEAST_GAIN_PERCENT: usize = 2;
 
 /// What a piece of advice is about.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -66,21 +70,31 @@ pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) 
 
     let [_, b] = sides;
     let mut moves = Vec::new();
-    moves.extend(timing.map(|trend| timing_move(trend, b).advice(now, &after(timing, None))));
-    moves.extend(tuning.map(|trend| tuning_move(trend, b).advice(now, &after(None, tuning))));
-    let share = |advice: &Advice| advice.share_within.unwrap_or_default();
-    moves.sort_by(|x, y| share(y).total_cmp(&share(x)));
-    let (mut advice, idle): (Vec<_>, Vec<_>) =
-        moves.into_iter().partition(|each| each.share_within > now.share_within());
+    moves.extend(timing.map(|trend| (timing_move(trend, b), after(timing, None))));
+    moves.extend(tuning.map(|trend| (tuning_move(trend, b), after(None, tuning))));
+    moves.retain(|(_, after)| after.within >= now.within);
+    moves.sort_by_key(|(_, after)| Reverse(after.within));
+    let (gainful, idle): (Vec<_>, Vec<_>) =
+        moves.into_iter().partition(|(_, after)| gains(now, after));
 
-    let moved_first = !advice.is_empty();
-    let left = if moved_first { after(timing, tuning) } else { *now };
+    let moved_first = !gainful.is_empty();
+    let left = match &gainful[..] {
+        [] => *now,
+        [(_, after)] => *after,
+        _ => after(timing, tuning),
+    };
+    let worded = |(each, after): (Move, Counts)| each.advice(now, &after);
+    let mut advice: Vec<Advice> = gainful.into_iter().map(worded).collect();
     advice.extend(sibilants(&left));
     advice.extend(edits(&left, moved_first));
     advice.extend(replays(&left, sides));
-    advice.extend(idle);
+    advice.extend(idle.into_iter().map(worded));
     advice.extend(balance(notes, b));
     advice
+}
+
+fn gains(now: &Counts, after: &Counts) -> bool {
+    100 * after.within >= 100 * now.within + LEAST_GAIN_PERCENT * now.notes
 }
 
 /// `note` as it would be with the trends taken out of B.
@@ -109,11 +123,11 @@ impl Move {
     fn advice(self, now: &Counts, after: &Counts) -> Advice {
         let Self { kind, amount, finding, action } = self;
         let share_within = after.share_within();
-        let text = if after.within > now.within {
+        let text = if gains(now, after) {
             let share = percent(share_within.unwrap_or_default());
             format!("{finding}: {action} and {share} of notes are within tolerance.")
         } else {
-            format!("{finding}, which costs no notes: {action} only if you hear it.")
+            format!("{finding}, which hardly moves the grade: {action} only if you hear it.")
         };
         Advice { kind, text, amount: Some(amount), share_within }
     }
@@ -184,17 +198,22 @@ fn edits(left: &Counts, moved_first: bool) -> Option<Advice> {
         (left.level, "level"),
         (left.release, "release"),
     ];
-    causes.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
-    let causes: Vec<String> = (causes.iter().filter(|(count, _)| *count > 0))
-        .map(|(count, cause)| format!("{count} in {cause}"))
-        .collect();
-    let (notes, causes) = (counted(off, "note"), causes.join(", "));
+    causes.sort_by_key(|&(count, _)| Reverse(count));
+    let causes = match causes {
+        [(_, only), (0, _), ..] => format!("in {only}"),
+        _ => {
+            let found = causes.iter().filter(|(count, _)| *count > 0);
+            let each: Vec<_> = found.map(|(count, cause)| format!("{count} in {cause}")).collect();
+            format!("({})", each.join(", "))
+        }
+    };
+    let notes = counted(off, "note");
     let lead = if moved_first { "After that, scatter still leaves" } else { "Scatter leaves" };
     let (kind, action) = match Grade::of(left.within, same_notes) {
         Grade::Loose => (AdviceKind::NewTake, "a new take may be quicker than editing"),
-        Grade::Natural | Grade::Tight => (AdviceKind::Edit, "edit the ones that you hear"),
+        Grade::Natural | Grade::Tight => (AdviceKind::Edit, "edit what you can hear"),
     };
-    let text = format!("{lead} {notes} out ({causes}): {action}.");
+    let text = format!("{lead} {notes} out {causes}: {action}.");
     Some(Advice { kind, text, ..Advice::default() })
 }
 

@@ -101,7 +101,17 @@ fn an_offset_is_advised_with_the_share_that_the_nudge_gives() {
         verdict.advice[0].text,
         "Right is 9 ms late throughout: nudge it earlier and 93 % of notes are within tolerance."
     );
-    assert!(verdict.advice[1].text.contains("7 notes out (7 in timing)"));
+    assert!(verdict.advice[1].text.contains("7 notes out in timing"));
+}
+
+#[test]
+fn a_move_that_gains_next_to_nothing_neither_leads_nor_promises() {
+    let verdict = verdict(&notes(200, |index, note| {
+        note.timing_ms = Some(if index == 100 { 22.0 } else { 6.0 });
+        note.different_note = index % 2 == 1;
+    }));
+    assert_eq!(verdict.advice[0].kind, AdviceKind::Edit);
+    assert!(advice(&verdict, AdviceKind::TimingOffset).unwrap().text.ends_with("if you hear it."));
 }
 
 #[test]
