@@ -93,8 +93,8 @@ impl Measure {
         // A is drawn last, so that it lies over B.
         let [b, a] = [1, 0].map(|take| {
             let points = recent.frames.iter().map(|pair| (pair.time_s, self.of(&pair.takes[take])));
-            plot.curve(points.clone(), Stroke::new(1.3, theme::TAKES[take]));
-            let now = plain(points.last().and_then(|point| point.1), 1);
+            plot.curve(points, Stroke::new(1.3, theme::TAKES[take]));
+            let now = plain(recent.frames.last().and_then(|pair| self.of(&pair.takes[take])), 1);
             (format!("{} {now}", scene.sides[take]), theme::TAKES[take])
         });
         widgets::caption(
@@ -118,7 +118,7 @@ impl Measure {
             (pair.time_s, a.zip(b).map(|(a, b)| b - a))
         });
         plot.area(points.clone(), 0.0, theme::TAKES.map(|colour| colour.gamma_multiply(0.55)));
-        plot.curve(points.clone(), Stroke::new(1.0, theme::TEXT_WEAK));
+        plot.curve(points, Stroke::new(1.0, theme::TEXT_WEAK));
 
         let ours = scene.report().and_then(|report| (self.overall)(&report.frames).mean_abs);
         let mut sizes = format!("mean size {}", plain(ours, 1));
