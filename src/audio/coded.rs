@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, Seek};
 
 use symphonia::core::codecs::audio::well_known::{
-    CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_EAC3, CODEC_ID_MP3, CODEC_ID_OPUS,
+    CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_EAC3, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3,
+    CODEC_ID_OPUS,
 };
 use symphonia::core::codecs::audio::{AudioCodecId, AudioDecoder};
 use symphonia::core::errors::Error;
@@ -18,11 +19,10 @@ use super::container::mp4;
 use super::error::Cause;
 use super::file::{Damage, Decoder, Info};
 
-/// The delays to assume, in samples, where a file records none: those of LAME with its decoder,
-/// of Apple's encoder, and the least that AAC can have.
+/// The delays to assume, in samples, where a file records none: that of LAME with its decoder,
+/// and that of FFmpeg's AAC. Apple's encoder, whose delay is longer, records it.
 const MP3_DELAY: u64 = 1105;
-const M4A_DELAY: u64 = 2112;
-const ADTS_DELAY: u64 = 1024;
+const AAC_DELAY: u64 = 1024;
 /// A jump in the timestamps longer than this is a damaged timestamp, not lost audio.
 const LONGEST_GAP_S: u64 = 60;
 /// A file is whole if it comes this near its stated length, which may count a lossy codec's padding.
@@ -58,7 +58,7 @@ impl Coded {
         let stream = MediaSourceStream::new(source, Default::default());
         let reader = symphonia::default::get_probe()
             .probe(&Default::default(), stream, Default::default(), Default::default())
-            .map_err(|error| unopened(error, &mut header))?;
+            .map_err(unopened)?;
         let track = reader.first_track(TrackType::Audio).ok_or(Cause::NotAudio)?.clone();
         let parameters = track.codec_params.as_ref().and_then(|it| it.audio());
         let codec = parameters.map(|parameters| parameters.codec).unwrap_or_default();
@@ -76,19 +76,20 @@ impl Coded {
         // Without a tag these formats state neither their delay nor their length.
         let is_bare =
             format == FORMAT_ID_ADTS || (format == FORMAT_ID_MP3 && track.delay.is_none());
-        let (recorded_delay, usual_delay) = match codec {
+        let recorded_delay = match codec {
             CODEC_ID_AAC if format == FORMAT_ID_ISOMP4 => {
                 // The two handles share one position, which the reader relies on.
                 let position = header.stream_position()?;
                 let delay = mp4::encoder_delay(&mut header, file_len, rate_hz);
                 header.seek(io::SeekFrom::Start(position))?;
-                (delay, M4A_DELAY)
+                delay
             }
-            CODEC_ID_AAC => (track.delay.map(u64::from), ADTS_DELAY),
-            CODEC_ID_MP3 if is_bare => (None, MP3_DELAY),
+            CODEC_ID_AAC => track.delay.map(u64::from),
+            CODEC_ID_MP3 if is_bare => None,
             // The other decoders trim their own.
-            _ => (Some(0), 0),
+            _ => Some(0),
         };
+        let usual_delay = if codec == CODEC_ID_AAC { AAC_DELAY } else { MP3_DELAY };
         let frames = track.num_frames.filter(|&frames| frames > 0 && !is_bare);
         let coded = Self {
             reader,
@@ -174,15 +175,9 @@ impl Decoder for Coded {
     }
 }
 
-/// Why no reader took the file. Symphonia searches any file for the frames of an MP3, so its
-/// complaints mean something only where the file begins as audio does.
-fn unopened(error: Error, file: &mut File) -> Cause {
-    let mut start = [0; 8];
-    let looks_like_audio =
-        file.rewind().and_then(|()| io::Read::read_exact(file, &mut start)).is_ok()
-            && (matches!(&start[..4], b"fLaC" | b"OggS" | b"caff") || start.ends_with(b"ftyp"));
+/// Why no reader took the file.
+fn unopened(error: Error) -> Cause {
     match error {
-        _ if !looks_like_audio => Cause::NotAudio,
         Error::IoError(error) => error.into(),
         Error::Unsupported(what) | Error::DecodeError(what) | Error::LimitError(what) => {
             Cause::Malformed(format!("its header cannot be read ({what})"))
@@ -193,6 +188,7 @@ fn unopened(error: Error, file: &mut File) -> Cause {
 
 fn codec_name(codec: AudioCodecId) -> &'static str {
     match codec {
+        CODEC_ID_MP1 | CODEC_ID_MP2 => "its codec, MPEG layer I or II,",
         CODEC_ID_OPUS => "its codec, Opus,",
         CODEC_ID_AC3 | CODEC_ID_EAC3 => "its codec, Dolby Digital,",
         CODEC_ID_AAC => "AAC other than mono or stereo AAC-LC",

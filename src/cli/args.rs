@@ -158,7 +158,7 @@ pub(super) struct Exports {
 pub(super) struct SettingFlags {
     /// What is being played; sets the tolerances, the reference and how notes are found
     #[arg(long, default_value = "riff", value_parser = choice::<Profile>())]
-    #[arg(help_heading = "Options", display_order = 0)]
+    #[arg(help_heading = None, display_order = 0)]
     profile: Profile,
     #[command(flatten)]
     tolerances: ToleranceFlags,

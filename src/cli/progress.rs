@@ -33,8 +33,8 @@ impl Progress {
             if self.bar.is_hidden() {
                 self.bar.set_draw_target(ProgressDrawTarget::stderr());
             }
-            self.bar.set_position((share.min(1.0) * STEPS as f64) as u64);
             self.bar.set_message(task);
+            self.bar.set_position((share.min(1.0) * STEPS as f64) as u64);
         }
     }
 }

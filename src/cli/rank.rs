@@ -177,8 +177,11 @@ impl Ranking {
         let standing = |take: &Standing| order(take.mean_share_within, take.mean_timing_ms);
         takes.sort_by(|x, y| compare(standing(x), standing(y)));
         let mut worst = takes.iter().rev().filter(|take| take.mean_share_within.is_some());
+        let is_graded = pairs.iter().any(|pair| pair.grade.is_some());
         let odd_one_out = match (worst.next(), worst.next()) {
-            (Some(last), Some(next)) if standing(last) != standing(next) => Some(last.name.clone()),
+            (Some(last), Some(next)) if is_graded && standing(last) != standing(next) => {
+                Some(last.name.clone())
+            }
             _ => None,
         };
         Self { profile, pairs, takes, odd_one_out }

@@ -55,9 +55,11 @@ impl Report {
             Some(_) => return Err(invalid("not a JSON report")),
         }
         let Version { format } = serde_json::from_str(text).map_err(damaged)?;
-        match format.and_then(|format| format.as_u64()) {
-            None | Some(0) => return Err(invalid("not a Doppia report: it has no format number")),
-            Some(format) if format > FORMAT.into() => {
+        match format.map(|format| format.as_u64()) {
+            None | Some(Some(0)) => {
+                return Err(invalid("not a Doppia report: it has no format number"));
+            }
+            Some(Some(format)) if format > FORMAT.into() => {
                 return Err(InvalidReport(format!(
                     "the report has format {format}, and this release reads up to {FORMAT}: \
                      update Doppia"

@@ -20,8 +20,9 @@ pub(super) fn layout(
             b"COMM" => common_at = Some(body),
             b"SSND" => {
                 let skipped = 8 + file.big::<4>(body)?;
-                // A pipe leaves the size at 0, too small for the chunk's own fields.
-                data = Some((body + skipped, len.checked_sub(skipped)));
+                // A pipe may also leave the size at 0, too small for the chunk's own fields.
+                let data_len = len.checked_sub(skipped).filter(|_| !file.is_placeholder(body, len));
+                data = Some((body + skipped, data_len));
             }
             _ => {}
         }

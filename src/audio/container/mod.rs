@@ -9,12 +9,16 @@ mod tests;
 pub(super) mod wave;
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::RangeInclusive;
 
 use super::error::Cause;
 use super::pcm::Layout;
 
 /// No real header has more chunks. It ends the walk through a stretch of zeros at once.
 const MAX_CHUNKS: usize = 4096;
+
+/// What SoX, arecord and others write to a pipe in place of a size: 2 GiB or a little under.
+const PIPE_SIZES: RangeInclusive<u64> = 0x7f00_0000..=0x8000_0000;
 
 /// Formats that users meet and we cannot read, by their first bytes.
 const FOREIGN: [(&[u8], &str); 6] = [
@@ -42,7 +46,8 @@ pub(super) fn pcm_layout(
         (b"riff", b"\xa5\xd6\x28\xdb") => wave::layout(&mut file, wave::Dialect::Wave64),
         (b"FORM", b"AIFF" | b"AIFC") => aiff::layout(&mut file, start.ends_with(b"C")),
         (b"caff", _) => caf::layout(&mut file),
-        _ => Ok(None),
+        _ if is_compressed_audio(&start) => Ok(None),
+        _ => Err(Cause::NotAudio),
     }?;
     match layout {
         Some(layout) if layout.encoding.channels == 0 => {
@@ -55,6 +60,15 @@ pub(super) fn pcm_layout(
     }
 }
 
+/// Symphonia would search any file for something like an MP3's frames, and find it in programs and
+/// archives. So a file must begin as audio does.
+fn is_compressed_audio(start: &[u8; 12]) -> bool {
+    let has_magic = [&b"fLaC"[..], b"OggS", b"ID3"].iter().any(|magic| start.starts_with(magic));
+    // An MPEG frame starts with eleven set bits; FF FE is likelier the mark of UTF-16 text.
+    let is_mpeg_frame = matches!(start, [0xff, 0xe0..=0xfd, ..]);
+    has_magic || is_mpeg_frame || &start[4..8] == b"ftyp"
+}
+
 /// A file read a few bytes at a time, at positions that cannot be trusted.
 struct Header<'a, R> {
     file: &'a mut R,
@@ -64,6 +78,12 @@ struct Header<'a, R> {
 impl<R: Read + Seek> Header<'_, R> {
     fn holds(&self, position: u64, len: u64) -> bool {
         position.saturating_add(len) <= self.len
+    }
+
+    /// Whether the size of data at `start` only stands for "unknown".
+    fn is_placeholder(&self, start: u64, len: u64) -> bool {
+        const OTHER_CHUNKS_BYTES: u64 = 1 << 20;
+        PIPE_SIZES.contains(&len) && self.len.abs_diff(start + len) > OTHER_CHUNKS_BYTES
     }
 
     fn bytes<const N: usize>(&mut self, position: u64) -> io::Result<[u8; N]> {

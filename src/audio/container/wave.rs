@@ -1,7 +1,6 @@
 //! WAV and its relatives: extensible, Broadcast Wave, RF64, RIFX and Wave64.
 
 use std::io::{self, Read, Seek, Write};
-use std::ops::RangeInclusive;
 
 use super::{Header, MAX_CHUNKS, missing};
 use crate::audio::error::Cause;
@@ -16,8 +15,6 @@ const EXTENSIBLE: u64 = 0xfffe;
 const TIME_REFERENCE_AT: u64 = 338;
 /// In place of a size: RF64 has the real one in `ds64`, and a pipe has none.
 const NO_SIZE: u64 = u32::MAX as u64;
-/// What SoX, arecord and others write to a pipe in place of a size: 2 GiB or a little under.
-const PIPE_SIZES: RangeInclusive<u64> = 0x7fff_0000..=0x8000_0000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -81,9 +78,7 @@ fn data_len(
         // A chunk that is really empty lies in a file whose own size is right.
         file.number::<4>(4, dialect == Dialect::Rifx)? + 8 != file.len
     } else {
-        declared == NO_SIZE
-            || declared >> 62 != 0
-            || (PIPE_SIZES.contains(&declared) && present.abs_diff(declared) > 1 << 20)
+        declared == NO_SIZE || declared >> 62 != 0 || file.is_placeholder(start, declared)
     };
     // A plain WAV written past 4 GiB has a size that wrapped around.
     let wrapped = present.saturating_sub(declared) >> 32 << 32;
@@ -109,7 +104,7 @@ fn encoding(
         INTEGER if bytes == 1 => Some(Sample::U8),
         INTEGER => Sample::integer(bytes),
         FLOAT => Sample::float(bytes),
-        A_LAW | MU_LAW => return Ok(None),
+        A_LAW | MU_LAW if file.bytes(0)? == *b"RIFF" => return Ok(None),
         _ => return Err(Cause::Unsupported(format!("its codec, {},", codec_name(tag)))),
     };
     let sample = sample.ok_or_else(|| Cause::Unsupported(format!("a sample of {bits} bits")))?;
@@ -119,6 +114,7 @@ fn encoding(
 fn codec_name(tag: u64) -> String {
     match tag {
         0x02 | 0x11 => "ADPCM".to_owned(),
+        A_LAW | MU_LAW => "A-law or µ-law outside plain WAV".to_owned(),
         0x31 => "GSM".to_owned(),
         0x50 | 0x55 => "MPEG inside WAV".to_owned(),
         _ => format!("WAV format {tag:#06x}"),
