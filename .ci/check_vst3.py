@@ -26,6 +26,7 @@ TEMPO_BPM = 120.0
 @dataclass
 class Case:
     bundle: str
+    command: str
     audio: Audio
     rate_hz: int
     expected: Report
@@ -46,6 +47,10 @@ class Case:
         assert len(found) == len(expected) > 40, (len(found), len(expected))
         for mine, theirs in zip(found, expected):
             assert {**mine, "grid": None} == {**theirs, "grid": None}, (mine, theirs)
+
+
+def analyze(command: str, wav: Path, *flags: str) -> Report:
+    return json.loads(subprocess.check_output([command, "analyze", wav, "--json", "-", *flags]))
 
 
 def pedalboard_passes_audio_bit_for_bit_even_with_listen_on(case: Case) -> None:
@@ -146,12 +151,22 @@ def dawdreamer_takes_b_from_the_sidechain_and_reopens_the_state(case: Case) -> N
     assert report["takes"][1]["name"] == "Sidechain"
 
 
+def dawdreamer_applies_a_profile_from_the_first_sample(case: Case) -> None:
+    case.expected = analyze(case.command, case.folder / "demo.wav", "--profile", "voice")
+    session = Session(case, 512, case.audio)
+    session.set("Profile", 1.0)
+    session.render()
+    del session
+    case.assert_same_notes(case.exported())
+
+
 CHECKS: list[Callable[[Case], None]] = [
     pedalboard_passes_audio_bit_for_bit_even_with_listen_on,
     pedalboard_finds_the_notes_with_no_transport_and_reopens_them,
     dawdreamer_finds_the_notes_at_two_block_sizes_and_after_playing_twice,
     dawdreamer_replaces_a_passage_that_is_played_again,
     dawdreamer_takes_b_from_the_sidechain_and_reopens_the_state,
+    dawdreamer_applies_a_profile_from_the_first_sample,
 ]
 
 
@@ -169,8 +184,7 @@ def run_check(check: Callable[[Case], None], bundle: str, command: str) -> None:
         os.environ["DOPPIA_REPORT_DIR"] = str(folder / "reports")
         wav = folder / "demo.wav"
         subprocess.run([command, "demo", "--write", wav], check=True, capture_output=True)
-        expected = json.loads(subprocess.check_output([command, "analyze", wav, "--json", "-"]))
-        check(Case(bundle, *read_wav(wav), expected, folder))
+        check(Case(bundle, command, *read_wav(wav), analyze(command, wav), folder))
 
 
 def main() -> int:

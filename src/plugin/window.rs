@@ -142,3 +142,30 @@ impl Drop for Opening {
         self.contained(App::editor_closed);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plugin::rig::Rig;
+
+    #[test]
+    fn the_window_takes_the_size_in_a_state_loaded_later_within_its_limits() {
+        let (rig, link) = Rig::new(48_000);
+        let window = Window::new(link);
+        assert_eq!(window.logical_size(), DEFAULT_SIZE.into());
+        let mut fields = rig.save();
+        fields.insert("setup".into(), r#"{"window_size":[1500,-3]}"#.into());
+        rig.load(&fields);
+        assert_eq!(window.logical_size(), [1500.0, MIN_SIZE[1]].into());
+    }
+
+    #[test]
+    fn a_panic_in_the_editor_is_contained_until_the_window_reopens() {
+        let window = Window::new(Rig::new(48_000).1);
+        let mut opening = Opening { window: window.clone(), faulted: false };
+        assert_eq!(opening.contained::<()>(|_| panic!("on purpose")), None);
+        assert_eq!(opening.contained(|_| ()), None);
+        drop(opening);
+        assert_eq!(Opening { window, faulted: false }.contained(|_| ()), Some(()));
+    }
+}
