@@ -82,6 +82,17 @@ def pedalboard_finds_the_notes_with_no_transport_and_reopens_them(case: Case) ->
     case.assert_same_notes(case.exported())
 
 
+def pedalboard_applies_a_profile_from_the_first_sample(case: Case) -> None:
+    import pedalboard
+
+    case.expected = analyze(case.command, case.folder / "demo.wav", "--profile", "voice")
+    plugin = pedalboard.load_plugin(case.bundle)
+    plugin.profile, plugin.auto_export = "Voice", True
+    plugin.process(case.audio, case.rate_hz)
+    del plugin
+    case.assert_same_notes(case.exported())
+
+
 class Session:
     """A DawDreamer project: audio, then Doppia with Auto Export on."""
 
@@ -163,6 +174,7 @@ def dawdreamer_applies_a_profile_from_the_first_sample(case: Case) -> None:
 CHECKS: list[Callable[[Case], None]] = [
     pedalboard_passes_audio_bit_for_bit_even_with_listen_on,
     pedalboard_finds_the_notes_with_no_transport_and_reopens_them,
+    pedalboard_applies_a_profile_from_the_first_sample,
     dawdreamer_finds_the_notes_at_two_block_sizes_and_after_playing_twice,
     dawdreamer_replaces_a_passage_that_is_played_again,
     dawdreamer_takes_b_from_the_sidechain_and_reopens_the_state,

@@ -1,11 +1,16 @@
-//! nice-plug's VST3 wrapper, with two faults of its version 0.4.2 put right:
+//! nice-plug's VST3 wrapper, with three faults of its version 0.4.2 put right:
 //!
 //! - `setupProcessing` passes on the processing mode of the call before, so a bounce would print
 //!   `Listen` and the playback after it would ignore it.
 //! - `process` reads the sidechain's buffers even when the host, as VST3 allows for an inactive
 //!   bus, passes none.
+//! - A parameter that is set between two renders arrives only with the next block, after the
+//!   activation that builds the engines, so the render would start under the old `Profile`.
 
+use std::collections::BTreeMap;
 use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Class;
@@ -19,9 +24,26 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::{
 };
 
 use crate::plugin::Doppia;
+use crate::plugin::shared::lock;
 
 #[derive(Default)]
-pub(super) struct Component(Wrapper<Doppia>);
+pub(super) struct Component {
+    wrapper: Wrapper<Doppia>,
+    /// Values that the host has set, and that no block may have delivered yet.
+    undelivered: Mutex<BTreeMap<ParamID, f64>>,
+    /// Whether a block or a loaded state has come since, and made them out of date.
+    overtaken: AtomicBool,
+}
+
+impl Component {
+    fn undelivered(&self) -> MutexGuard<'_, BTreeMap<ParamID, f64>> {
+        let mut values = lock(&self.undelivered);
+        if self.overtaken.swap(false, Relaxed) {
+            values.clear();
+        }
+        values
+    }
+}
 
 impl Class for Component {
     type Interfaces =
@@ -33,7 +55,7 @@ macro_rules! forward {
     ($interface:ident: $(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty;)+) => {$(
         unsafe fn $name(&self, $($argument: $type),*) -> $result {
             // SAFETY: the wrapper's method has the same contract.
-            unsafe { $interface::$name(&self.0, $($argument),*) }
+            unsafe { $interface::$name(&self.wrapper, $($argument),*) }
         }
     )+};
 }
@@ -42,12 +64,13 @@ impl IAudioProcessorTrait for Component {
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the same contract. The second call sees the mode that the first one stored.
         unsafe {
-            self.0.setupProcessing(setup);
-            self.0.setupProcessing(setup)
+            self.wrapper.setupProcessing(setup);
+            self.wrapper.setupProcessing(setup)
         }
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        self.overtaken.store(true, Relaxed);
         // SAFETY: the host passes valid data, with `numInputs` buses and `numChannels` pointers in
         // each, and the copies made here outlive the call.
         unsafe {
@@ -60,7 +83,7 @@ impl IAudioProcessorTrait for Component {
                     .unwrap_or(ABSENT)
             });
             data.inputs = inputs.as_mut_ptr();
-            self.0.process(&mut data)
+            self.wrapper.process(&mut data)
         }
     }
 
@@ -101,6 +124,23 @@ impl IPluginBaseTrait for Component {
 }
 
 impl IComponentTrait for Component {
+    unsafe fn setActive(&self, state: TBool) -> tresult {
+        let values = std::mem::take(&mut *self.undelivered());
+        // SAFETY: the same contract, and neither call takes a pointer.
+        unsafe {
+            for (id, value) in values {
+                self.wrapper.setParamNormalized(id, value);
+            }
+            self.wrapper.setActive(state)
+        }
+    }
+
+    unsafe fn setState(&self, state: *mut IBStream) -> tresult {
+        self.overtaken.store(true, Relaxed);
+        // SAFETY: the same contract.
+        unsafe { IComponentTrait::setState(&self.wrapper, state) }
+    }
+
     forward! { IComponentTrait:
         fn getControllerClassId(class: *mut TUID) -> tresult;
         fn setIoMode(mode: IoMode) -> tresult;
@@ -108,13 +148,17 @@ impl IComponentTrait for Component {
         fn getBusInfo(media: i32, direction: i32, index: i32, info: *mut BusInfo) -> tresult;
         fn getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         fn activateBus(media: i32, direction: i32, index: i32, state: TBool) -> tresult;
-        fn setActive(state: TBool) -> tresult;
-        fn setState(state: *mut IBStream) -> tresult;
         fn getState(state: *mut IBStream) -> tresult;
     }
 }
 
 impl IEditControllerTrait for Component {
+    unsafe fn setParamNormalized(&self, id: ParamID, value: f64) -> tresult {
+        self.undelivered().insert(id, value);
+        // SAFETY: the same contract.
+        unsafe { self.wrapper.setParamNormalized(id, value) }
+    }
+
     forward! { IEditControllerTrait:
         fn setComponentState(state: *mut IBStream) -> tresult;
         fn setState(state: *mut IBStream) -> tresult;
@@ -126,7 +170,6 @@ impl IEditControllerTrait for Component {
         fn normalizedParamToPlain(id: ParamID, value: f64) -> f64;
         fn plainParamToNormalized(id: ParamID, value: f64) -> f64;
         fn getParamNormalized(id: ParamID) -> f64;
-        fn setParamNormalized(id: ParamID, value: f64) -> tresult;
         fn setComponentHandler(handler: *mut IComponentHandler) -> tresult;
         fn createView(name: FIDString) -> *mut IPlugView;
     }
@@ -160,7 +203,9 @@ mod tests {
         unsafe {
             let mut listen: ParameterInfo = std::mem::zeroed();
             component.getParameterInfo(2, &mut listen);
+            component.setProcessing(1);
             component.setParamNormalized(listen.id, 1.0);
+            component.setProcessing(0);
             component.setupProcessing(&mut ProcessSetup {
                 processMode: mode as _,
                 symbolicSampleSize: 0,
@@ -184,7 +229,7 @@ mod tests {
     }
 
     #[test]
-    fn each_render_has_its_own_mode_and_needs_no_sidechain_buffers() {
+    fn each_render_has_its_own_mode_and_parameters_and_needs_no_sidechain_buffers() {
         let component = Component::default();
         assert_eq!(render(&component, ProcessModes_::kOffline, 1), 0.5);
         assert_eq!(render(&component, ProcessModes_::kRealtime, 2), 0.25);
