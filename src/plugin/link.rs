@@ -15,7 +15,6 @@ pub(crate) use super::export::ExportStatus;
 pub(crate) use super::notice::Notice;
 pub(crate) use super::parameters::{Listen, Source};
 pub(crate) use super::queues::{Live, Motion};
-pub(crate) use super::tempo::{Beat, Position, TempoMap};
 
 use super::export;
 use super::queues::EditorEnd;

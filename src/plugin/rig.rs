@@ -27,7 +27,7 @@ impl Rig {
         (rig, link)
     }
 
-    pub(crate) fn activate(&mut self, rate_hz: u32) {
+    pub(super) fn activate(&mut self, rate_hz: u32) {
         self.rate_hz = rate_hz;
         self.instance.activate(&BufferConfig {
             sample_rate: rate_hz as f32,
