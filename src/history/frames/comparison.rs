@@ -3,7 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::{balance, findings, finite, loudness, take_sums, timbre};
 use crate::choice::choices;
+use crate::dsp::envelope::mel::{COEFFICIENTS, Mfcc, distance_db};
 use crate::history::History;
 
 /// How the takes' tones differ. It has no part in the verdict: different tones are often meant.
@@ -62,7 +64,33 @@ pub(crate) struct ToneFinding {
 
 impl ToneComparison {
     /// `names` are what the findings call takes A and B.
-    pub(crate) fn of(_history: &History, _names: [&str; 2]) -> Self {
-        Self::default()
+    pub(crate) fn of(history: &History, names: [&str; 2]) -> Self {
+        let bands = balance::bands(history);
+        let gain_db = balance::gain_db(&bands);
+        let mut findings =
+            gain_db.map_or_else(Vec::new, |gain_db| balance::findings(&bands, gain_db, names));
+        findings
+            .extend(findings::of_noise([0, 1].map(|take| timbre(history, take).noisiness), names));
+        findings.extend(findings::of_playing(history.notes(), names));
+        findings.extend(findings::of_single_notes(history.notes(), names));
+        let [a_lufs, b_lufs] = [0, 1].map(|take| loudness::integrated_lufs(history, take));
+        let [a, b] = [0, 1].map(|take| mean_mfcc(history, take));
+        Self {
+            bands,
+            gain_db,
+            loudness_lu: a_lufs.zip(b_lufs).map(|(a, b)| b - a),
+            mfcc_distance_db: finite(distance_db(&a, &b).into()),
+            findings,
+        }
     }
+}
+
+/// Not a number for a silent take.
+fn mean_mfcc(history: &History, take: usize) -> Mfcc {
+    let (mut totals, mut weight) = ([0.0; COEFFICIENTS], 0.0);
+    for sums in take_sums(history, take) {
+        totals.iter_mut().zip(sums.mfcc.0).for_each(|(total, sum)| *total += f64::from(sum));
+        weight += f64::from(sums.mfcc.1);
+    }
+    totals.map(|total| (total / weight) as f32)
 }

@@ -1,14 +1,32 @@
 //! Whole-take figures from the frames: the thesis's statistics, formants, timbre and loudness.
+//!
+//! Sums may come from damaged saved state, so whatever leaves here is checked to be finite.
 
+mod balance;
 mod comparison;
+mod findings;
+mod loudness;
+#[cfg(test)]
+mod tests;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use comparison::{ToneBand, ToneComparison, ToneFinding, ToneTopic};
+pub(crate) use comparison::ToneComparison;
 
 use super::History;
+use crate::compare::frames::{FrameSums, Moments, TakeSums};
+use crate::dsp::envelope::MOST_FORMANTS;
+use crate::dsp::statistics::weighted_median;
 use crate::take::frames::Timbre;
+
+/// A second that stays under this share (-40 dB) of the take's loudest holds only noise. The engine
+/// cannot know that of the seconds before the first note.
+const SOUNDING: f32 = 0.01;
+/// Noise has formants of its own, so they need a second that comes nearer (-30 dB).
+const SOUNDING_FOR_FORMANTS: f32 = 0.03;
+/// A formant that fewer than this share of the frames have is not one of the take's.
+const USUAL_SHARE: f32 = 0.25;
 
 /// The size of a difference over simultaneous frames.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -31,8 +49,38 @@ pub(crate) struct FrameStatistics {
 }
 
 impl FrameStatistics {
-    pub(crate) fn of(_history: &History) -> Self {
-        Self::default()
+    pub(crate) fn of(history: &History) -> Self {
+        let gates = [0, 1].map(|take| SOUNDING * loudest(history, take));
+        let sounding: Vec<&FrameSums> = history
+            .segments()
+            .map(|segment| &segment.frames)
+            .filter(|sums| sums.takes.iter().zip(gates).all(|(take, gate)| take.loudest >= gate))
+            .collect();
+        let over = |part: &dyn Fn(&FrameSums) -> Moments| {
+            AbsoluteDifference::of(sounding.iter().map(|sums| part(sums)))
+        };
+        Self {
+            peak_db: over(&|sums| sums.peak_db),
+            rms_db: over(&|sums| sums.rms_db),
+            crest_db: over(&|sums| sums.crest_db),
+            f0_cents: over(&|sums| sums.f0_cents),
+            harmonic_cents: std::array::from_fn(|n| over(&|sums| sums.harmonic_cents[n])),
+            formant_cents: std::array::from_fn(|n| over(&|sums| sums.formant_cents[n])),
+        }
+    }
+}
+
+impl AbsoluteDifference {
+    fn of(parts: impl Iterator<Item = Moments>) -> Self {
+        let (mut count, mut sum, mut squares) = (0.0, 0.0, 0.0);
+        for part in parts {
+            count += f64::from(part.0);
+            sum += f64::from(part.1);
+            squares += f64::from(part.2);
+        }
+        let mean_abs = finite(sum / count);
+        let variance = (squares - sum * sum / count).max(0.0) / (count - 1.0);
+        Self { mean_abs, std_abs: mean_abs.and(finite(variance.sqrt())) }
     }
 }
 
@@ -49,7 +97,50 @@ pub(crate) struct TakeTone {
 
 impl TakeTone {
     /// `take` is 0 for A and 1 for B.
-    pub(crate) fn of(_history: &History, _take: usize) -> Self {
-        Self::default()
+    pub(crate) fn of(history: &History, take: usize) -> Self {
+        Self {
+            loudness_lufs: loudness::integrated_lufs(history, take),
+            formants_hz: formants_hz(history, take),
+            timbre: timbre(history, take),
+        }
     }
+}
+
+fn finite(value: f64) -> Option<f32> {
+    Some(value as f32).filter(|value| value.is_finite())
+}
+
+fn take_sums(history: &History, take: usize) -> impl Iterator<Item = &TakeSums> {
+    history.segments().map(move |segment| &segment.frames.takes[take])
+}
+
+fn loudest(history: &History, take: usize) -> f32 {
+    take_sums(history, take).map(|sums| sums.loudest).fold(0.0, f32::max)
+}
+
+fn timbre(history: &History, take: usize) -> Timbre {
+    let mut totals = [(0.0, 0.0); Timbre::COUNT];
+    for sums in take_sums(history, take) {
+        for (total, &(sum, weight)) in totals.iter_mut().zip(&sums.timbre) {
+            *total = (total.0 + f64::from(sum), total.1 + f64::from(weight));
+        }
+    }
+    Timbre::from_values(totals.map(|(sum, weight)| finite(sum / weight)))
+}
+
+fn formants_hz(history: &History, take: usize) -> Vec<f32> {
+    let gate = SOUNDING_FOR_FORMANTS * loudest(history, take);
+    let mut quantiles: [Vec<(f32, f32)>; MOST_FORMANTS] = Default::default();
+    for sums in take_sums(history, take).filter(|sums| sums.loudest >= gate) {
+        for (all, &(frames, thirds_hz)) in quantiles.iter_mut().zip(&sums.formants) {
+            all.extend(thirds_hz.map(|hz| (f32::from(hz), f32::from(frames))));
+        }
+    }
+    let weight = |all: &[(f32, f32)]| all.iter().map(|quantile| quantile.1).sum::<f32>();
+    let least = USUAL_SHARE * weight(&quantiles[0]);
+    let usual = quantiles.iter_mut().filter(|all| weight(all) >= least);
+    let mut medians_hz: Vec<f32> = usual.filter_map(|all| weighted_median(all)).collect();
+    // A high formant is the median of fewer frames than the one below, and could fall under it.
+    medians_hz.sort_by(f32::total_cmp);
+    medians_hz
 }

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::choice::choices;
 use crate::dsp::envelope::EnvelopeMethod;
 use crate::dsp::pitch::PitchMethod;
-use crate::dsp::spectrum::{FrequencyMethod, Spectrogram, WindowShape};
+use crate::dsp::spectrum::{FrequencyMethod, Resolution, Spectrogram, WindowShape};
 use crate::settings::clamp;
-use crate::take::signal::seconds;
+use crate::take::signal::{RATE_HZ, seconds};
 
 choices! {
     /// The length of a frame, in samples at 44.1 kHz; it lasts as long at any other rate.
@@ -64,6 +64,10 @@ impl FrameSettings {
             WindowSize::Long => 4096,
             WindowSize::Longest => 8192,
         }
+    }
+
+    pub(crate) fn resolution(&self) -> Resolution {
+        Resolution { len: self.window_len(), rate_hz: RATE_HZ }
     }
 
     /// Samples from one frame to the next.

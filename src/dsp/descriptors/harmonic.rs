@@ -1,0 +1,119 @@
+//! Descriptors of a sound's partials. Each takes them lowest first, with `None` for a missing one.
+
+use crate::dsp::spectrum::Peak;
+use crate::dsp::spectrum::axis::{Levels, level_at};
+use crate::dsp::vector::fast_db;
+
+/// A side with no harmonics at all reads this ratio (60 dB) under the other.
+const LEAST_RATIO: f32 = 1e-6;
+
+fn amplitudes(partials: &[Option<Peak>]) -> impl Iterator<Item = f32> + Clone {
+    partials.iter().map(|partial| partial.map_or(0.0, |peak| peak.amplitude))
+}
+
+fn power(partials: &[Option<Peak>]) -> Option<f32> {
+    Some(amplitudes(partials).map(|a| a * a).sum()).filter(|&power| power > 0.0)
+}
+
+/// The shares of the amplitude in the first partial, the next three and the rest (Pollard and
+/// Jansson, 1982).
+pub(crate) fn tristimulus(partials: &[Option<Peak>]) -> Option<[f32; 3]> {
+    let group = |skip, take| amplitudes(partials).skip(skip).take(take).fold(0.0, |sum, a| sum + a);
+    let groups: [f32; 3] = [group(0, 1), group(1, 3), group(4, usize::MAX)];
+    let total: f32 = groups.iter().sum();
+    (total > 0.0).then(|| groups.map(|group| group / total))
+}
+
+/// The power of harmonics 1, 3, 5... over that of 2, 4, 6...
+pub(crate) fn odd_even_db(harmonics: &[Option<Peak>]) -> Option<f32> {
+    let floor = LEAST_RATIO * power(harmonics)?;
+    let side = |skip| amplitudes(harmonics).skip(skip).step_by(2).map(|a| a * a).sum::<f32>();
+    Some(fast_db(side(0).max(floor) / side(1).max(floor)))
+}
+
+/// The power-weighted distance from the multiples of `f0_hz`, in halves of it.
+pub(crate) fn inharmonicity(harmonics: &[Option<Peak>], f0_hz: f32) -> Option<f32> {
+    let strays = harmonics.iter().zip(1u16..).filter_map(|(harmonic, number)| {
+        let peak = harmonic.as_ref()?;
+        Some(
+            (peak.frequency_hz / f0_hz - f32::from(number)).abs().min(0.5) * peak.amplitude.powi(2),
+        )
+    });
+    Some(2.0 * strays.sum::<f32>() / power(harmonics)?)
+}
+
+/// The squared steps between neighbours' amplitudes, over the power (Jensen, 1999).
+pub(crate) fn irregularity(partials: &[Option<Peak>]) -> Option<f32> {
+    let next = amplitudes(partials).skip(1).chain([0.0]);
+    Some(
+        amplitudes(partials).zip(next).map(|(a, b)| (a - b).powi(2)).sum::<f32>()
+            / power(partials)?,
+    )
+}
+
+/// The amplitude-weighted mean distance of the partials from an envelope that is first raised to
+/// pass through their midst. It takes three.
+pub(crate) fn deviation_db(partials: &[Option<Peak>], envelope_db: &Levels) -> Option<f32> {
+    partials.iter().flatten().nth(2)?;
+    let mean_of = |term: &dyn Fn(f32) -> f32| {
+        let above_db = |peak: &Peak| peak.level_db - level_at(envelope_db, peak.frequency_hz);
+        let terms = partials.iter().flatten().map(|peak| peak.amplitude * term(above_db(peak)));
+        terms.sum::<f32>() / amplitudes(partials).sum::<f32>()
+    };
+    let offset_db = mean_of(&|above_db| above_db);
+    Some(mean_of(&|above_db| (above_db - offset_db).abs()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn harmonics<const N: usize>(amplitudes: [f32; N]) -> [Option<Peak>; N] {
+        std::array::from_fn(|index| {
+            let (amplitude, frequency_hz) = (amplitudes[index], 100.0 * (index + 1) as f32);
+            let level_db = 20.0 * amplitude.log10();
+            (amplitude > 0.0).then_some(Peak {
+                frequency_hz,
+                amplitude,
+                level_db,
+                ..Peak::default()
+            })
+        })
+    }
+
+    #[test]
+    fn amplitude_descriptors_follow_their_definitions() {
+        let tone = harmonics([4.0, 2.0, 0.0, 1.0, 2.0, 1.0]);
+        assert_eq!(tristimulus(&tone), Some([0.4, 0.3, 0.3]));
+        assert!((odd_even_db(&tone).unwrap() - 10.0 * (20.0f32 / 6.0).log10()).abs() < 1e-3);
+        assert_eq!(irregularity(&tone), Some(12.0 / 26.0));
+    }
+
+    #[test]
+    fn one_of_two_equal_partials_a_tenth_sharp_is_a_tenth_inharmonic() {
+        let mut tone = harmonics([1.0, 1.0]);
+        assert_eq!(inharmonicity(&tone, 100.0), Some(0.0));
+        tone[1].as_mut().unwrap().frequency_hz = 210.0;
+        assert!((inharmonicity(&tone, 100.0).unwrap() - 0.1).abs() < 1e-5);
+    }
+
+    #[test]
+    fn deviation_ignores_the_envelopes_height() {
+        let tone = harmonics([1.0; 4]);
+        let zigzag = |point| {
+            if crate::dsp::spectrum::axis::frequency_hz(point) < 250.0 { -30.0 } else { -36.0 }
+        };
+        assert!(deviation_db(&tone, &[-40.0; 192]).unwrap() < 1e-4);
+        assert!((deviation_db(&tone, &std::array::from_fn(zigzag)).unwrap() - 3.0).abs() < 1e-4);
+    }
+
+    #[test]
+    fn no_partials_have_no_descriptors() {
+        let none = [None; 8];
+        assert_eq!(tristimulus(&none), None);
+        assert_eq!(
+            [odd_even_db(&none), irregularity(&none), inharmonicity(&none, 99.0)],
+            [None; 3]
+        );
+    }
+}

@@ -1,0 +1,58 @@
+//! The average magnitude difference function (Ross and others, 1974), which dips at the period.
+
+use std::ops::Range;
+
+use super::search::{middle, periods};
+use super::{Evidence, Fundamental, LOWEST_HZ};
+use crate::dsp::spectrum::Resolution;
+use crate::dsp::vector::{sum, sum_pairs, vectorised};
+
+/// The period's multiples dip too: the shortest within this of the deepest, as a share of the
+/// function's mean, wins.
+const NEAR_BEST: f32 = 0.12;
+/// A frame whose dip stays above this share of the mean is unvoiced.
+const VOICED: f32 = 0.6;
+
+pub(super) struct Amdf {
+    rate_hz: f32,
+    lags: Range<usize>,
+    differences: Vec<f32>,
+}
+
+impl Amdf {
+    pub(super) fn new(resolution: Resolution) -> Self {
+        let rate_hz = resolution.rate_hz / 2.0;
+        // At least four tenths of the frame must overlap.
+        let lags = periods(rate_hz, LOWEST_HZ.max(resolution.bin_hz() / 0.6));
+        Self { rate_hz, differences: vec![0.0; lags.len()], lags }
+    }
+}
+
+impl Fundamental for Amdf {
+    fn estimate(&mut self, frame: &Evidence) -> Option<f32> {
+        differ(middle(frame.half_rate), self.lags.start, &mut self.differences);
+        let mean = sum(&self.differences) / self.differences.len() as f32;
+        let lags = (self.lags.start + 1..).zip(self.differences.array_windows());
+        let dips = lags.filter(|(_, [before, at, after])| at < before && at <= after).map(
+            |(lag, &[before, at, after])| {
+                // A dip is a V, not a parabola.
+                let slope = before.max(after) - at;
+                let offset = 0.5 * (before - after) / slope;
+                (lag as f32 + offset, at - slope * offset.abs())
+            },
+        );
+        let deepest = dips.clone().map(|(_, depth)| depth).reduce(f32::min)?;
+        let (period, depth) =
+            dips.into_iter().find(|&(_, depth)| depth <= deepest + NEAR_BEST * mean)?;
+        (depth < VOICED * mean).then(|| self.rate_hz / period)
+    }
+}
+
+vectorised! {
+    fn differ(samples: &[f32], first_lag: usize, differences: &mut [f32]) {
+        for (difference, lag) in differences.iter_mut().zip(first_lag..) {
+            let later = &samples[lag..];
+            *difference = sum_pairs(samples, later, |a, b| (a - b).abs()) / later.len() as f32;
+        }
+    }
+}

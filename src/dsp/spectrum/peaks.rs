@@ -1,0 +1,191 @@
+//! Spectral peaks above the window's side lobes. Amplitude comes from a parabola through three
+//! bins (Smith and Serra, 1987), and frequency from that parabola or from the phase's advance
+//! (Flanagan and Golden, 1966).
+
+use std::f32::consts::{LOG2_10, TAU};
+
+use super::{Resolution, Spectrum, WindowShape};
+use crate::choice::choices;
+use crate::dsp::fft::{Complex32, Fft};
+use crate::dsp::statistics::vertex;
+use crate::dsp::vector::larger;
+
+choices! {
+    /// How a partial's frequency is read between two bins.
+    pub(crate) enum FrequencyMethod {
+        #[default]
+        Phase("phase", "Phase difference"),
+        Parabolic("parabolic", "Parabolic interpolation"),
+    }
+}
+
+/// However low the side lobes fall, a peak this far under the strongest is masked by it.
+const RANGE_DB: f32 = 60.0;
+/// The lobes of a sine's mirror image add up to 6 dB, and its strongest bin reads up to 4 dB low.
+const HEADROOM_DB: f32 = 10.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Peak {
+    pub(crate) frequency_hz: f32,
+    pub(crate) level_db: f32,
+    pub(crate) amplitude: f32,
+    /// The same from the peak's birth to its death; set by a [`super::Tracker`].
+    pub(crate) track: u32,
+    /// Whether it is a sinusoid and not a bump of noise: it moved with the other peaks since the
+    /// last frame, or it is a harmonic of the fundamental.
+    pub(crate) is_partial: bool,
+}
+
+impl Peak {
+    /// How many peaks a frame can hold: a bass note's harmonics up to 10 kHz or so.
+    pub(crate) fn most(resolution: Resolution) -> usize {
+        resolution.len / 16
+    }
+}
+
+pub(crate) struct PeakFinder {
+    /// Of the last frame, lowest first.
+    pub(crate) peaks: Vec<Peak>,
+    resolution: Resolution,
+    /// Against the strongest bin, by the distance from it.
+    thresholds_db: Vec<f32>,
+    phase: Option<PhaseReader>,
+}
+
+impl PeakFinder {
+    /// `margin_db` is added to the window's side-lobe level.
+    pub(crate) fn new(
+        resolution: Resolution,
+        shape: WindowShape,
+        method: FrequencyMethod,
+        margin_db: f32,
+    ) -> Self {
+        let lobes_db = shape.side_lobes_db();
+        let threshold_db = |distance: usize| {
+            // The sine lies up to half a bin nearer than its strongest bin.
+            let lobe_db = lobes_db[distance.saturating_sub(1).min(lobes_db.len() - 1)];
+            ((lobe_db + HEADROOM_DB).max(-RANGE_DB) + margin_db).min(0.0)
+        };
+        Self {
+            peaks: Vec::with_capacity(Peak::most(resolution)),
+            resolution,
+            thresholds_db: (0..resolution.bins()).map(threshold_db).collect(),
+            phase: (method == FrequencyMethod::Phase).then(|| PhaseReader::new(resolution)),
+        }
+    }
+
+    /// How many samples before the frame the one for the phase difference starts.
+    pub(crate) fn lag(&self) -> usize {
+        PhaseReader::lag(self.resolution)
+    }
+
+    /// `earlier` is the audio from [`Self::lag`] samples before the frame of `spectrum`.
+    pub(crate) fn find(&mut self, spectrum: &Spectrum, earlier: &[f32]) {
+        self.peaks.clear();
+        let strongest = spectrum.powers.iter().position(|&power| power == spectrum.strongest_power);
+        let strongest = strongest.unwrap_or_default();
+        let strongest_db = spectrum.levels_db[strongest];
+        let earlier = self
+            .phase
+            .as_mut()
+            .map(|phase| (phase.fft.windowed(earlier, &spectrum.window), &phase.advances));
+        for (bin, &[before, at, after]) in (1usize..).zip(spectrum.levels_db.array_windows()) {
+            let threshold_db = strongest_db + self.thresholds_db[bin.abs_diff(strongest)];
+            if (at <= larger(before, after)) | (at < threshold_db) {
+                continue;
+            }
+            // A neighbour in a null of the window would bend the parabola far above the peak.
+            let floor_db = at - 40.0;
+            let (mut offset, level_db) =
+                vertex(larger(before, floor_db), at, larger(after, floor_db));
+            if let Some((earlier, advances)) = earlier {
+                let turn = spectrum.bins[bin] * (earlier[bin] * advances[bin]).conj();
+                offset = PhaseReader::offset(turn).unwrap_or(offset);
+            }
+            self.peaks.push(Peak {
+                frequency_hz: (bin as f32 + offset) * self.resolution.bin_hz(),
+                level_db,
+                amplitude: (level_db * (LOG2_10 / 20.0)).exp2(),
+                ..Peak::default()
+            });
+            if self.peaks.len() == Peak::most(self.resolution) {
+                break;
+            }
+        }
+    }
+}
+
+/// Compares the frame with one a few samples earlier. The last frame, a whole hop back, would give
+/// the frequency of half a hop ago, and none at a partial's birth.
+struct PhaseReader {
+    fft: Fft,
+    /// How far a sine at the centre of each bin turns over the lag.
+    advances: Vec<Complex32>,
+}
+
+impl PhaseReader {
+    const LAGS_PER_FRAME: usize = 128;
+
+    fn new(resolution: Resolution) -> Self {
+        let turns = |bin| (bin % Self::LAGS_PER_FRAME) as f32 / Self::LAGS_PER_FRAME as f32;
+        let advances = (0..resolution.bins()).map(|bin| Complex32::cis(TAU * turns(bin))).collect();
+        Self { fft: Fft::new(resolution.len), advances }
+    }
+
+    fn lag(resolution: Resolution) -> usize {
+        resolution.len / Self::LAGS_PER_FRAME
+    }
+
+    /// Bins from the centre for this extra turn, or `None` if that is not within the peak.
+    fn offset(turn: Complex32) -> Option<f32> {
+        // The angle is under 0.05, where two terms of the arctangent's series are exact.
+        let tangent = turn.im / turn.re;
+        let offset =
+            tangent * (1.0 - tangent * tangent / 3.0) * (Self::LAGS_PER_FRAME as f32 / TAU);
+        (tangent.abs() < TAU / Self::LAGS_PER_FRAME as f32).then_some(offset)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{RESOLUTION, peaks_of, sines};
+    use super::*;
+    use crate::choice::Choice;
+
+    fn count(parts: &[(f32, f32)], shape: WindowShape, margin_db: f32) -> usize {
+        let samples = sines(parts, 2048);
+        let mut spectrum = Spectrum::new(RESOLUTION, shape);
+        spectrum.analyse(&samples);
+        let mut finder = PeakFinder::new(RESOLUTION, shape, FrequencyMethod::Parabolic, margin_db);
+        finder.find(&spectrum, &[]);
+        finder.peaks.len()
+    }
+
+    #[test]
+    fn peaks_are_within_a_twentieth_of_a_hertz_and_a_third_of_a_decibel() {
+        let parts = [(440.0, 0.5), (1234.5, 0.05), (9_001.0, 0.005)];
+        let peaks = peaks_of(&sines(&parts, 2100));
+        assert_eq!(peaks.len(), 3);
+        for (peak, (hz, amplitude)) in peaks.iter().zip(parts) {
+            assert!((peak.frequency_hz - hz).abs() < 0.05, "{peak:?}");
+            assert!((peak.amplitude / amplitude - 1.0).abs() < 0.04, "{peak:?}");
+        }
+    }
+
+    #[test]
+    fn no_window_makes_a_peak_of_a_side_lobe() {
+        for &shape in WindowShape::ALL {
+            for hz in [1000.0, 1005.0, 1011.0, 1017.0] {
+                assert_eq!(count(&[(hz, 0.5)], shape, 0.0), 1, "{shape:?} at {hz}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_margin_moves_the_threshold() {
+        let parts = [(500.0, 1.0), (3000.0, 0.003), (6000.0, 0.0003)];
+        let counts =
+            [-20.0, 0.0, 20.0].map(|margin_db| count(&parts, WindowShape::Hann, margin_db));
+        assert_eq!(counts, [3, 2, 1]);
+    }
+}

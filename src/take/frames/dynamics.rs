@@ -1,0 +1,160 @@
+//! RMS, peak and crest as the thesis takes them: 1024 samples, with 75 % overlap.
+
+use crate::dsp::descriptors::time::Follower;
+use crate::dsp::ring::Ring;
+use crate::dsp::vector::{dot, fast_db, larger, peak, sum_pairs, vectorised};
+use crate::take::RATE_HZ;
+
+const HOPS_PER_WINDOW: usize = 4;
+/// Readings that are kept (5.9 s): the longest note, and the wait until it is measured.
+const MEMORY: usize = 1024;
+/// Under this amplitude (-120 dBFS) a take is silent.
+const SILENT: f32 = 1e-6;
+/// A take sounds while it is above this share (-40 dB) of its recent loudest, at any gain.
+const SOUNDING: f32 = 0.01;
+/// Slow enough for a rest not to turn the noise into sound.
+const LOUDEST_FALL_DB_PER_S: f32 = 1.0;
+const FOLLOWER_FALL_DB_PER_S: f32 = 200.0;
+
+/// RMS, peak and crest over 1024 samples, in dBFS and dB; `None` in silence.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Dynamics {
+    pub(crate) rms_db: Option<f32>,
+    pub(crate) peak_db: Option<f32>,
+    pub(crate) crest_db: Option<f32>,
+}
+
+/// One window's amplitudes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reading {
+    pub(crate) rms: f32,
+    pub(crate) peak: f32,
+    pub(crate) magnitude: f32,
+    pub(crate) follower: f32,
+    pub(crate) sounding: bool,
+}
+
+pub(super) fn audible_db(amplitude: f32) -> Option<f32> {
+    (amplitude > SILENT).then(|| 2.0 * fast_db(amplitude))
+}
+
+impl Reading {
+    pub(crate) fn dynamics(&self) -> Dynamics {
+        let rms_db = audible_db(self.rms);
+        let peak_db = rms_db.and(audible_db(self.peak));
+        Dynamics { rms_db, peak_db, crest_db: peak_db.zip(rms_db).map(|(peak, rms)| peak - rms) }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Hop {
+    energy: f32,
+    magnitude: f32,
+    peak: f32,
+}
+
+pub(crate) struct DynamicsMeter {
+    hops: [Hop; HOPS_PER_WINDOW],
+    follower: Follower,
+    loudest: Follower,
+    /// Reading `n` is centred on hop `n - 1`'s first sample.
+    readings: Ring<Reading>,
+}
+
+impl DynamicsMeter {
+    /// Samples from one reading to the next.
+    pub(crate) const HOP: usize = 256;
+
+    pub(crate) fn new() -> Self {
+        let follower = |db_per_s: f32| Follower::new(db_per_s * Self::HOP as f32 / RATE_HZ);
+        Self {
+            hops: Default::default(),
+            follower: follower(FOLLOWER_FALL_DB_PER_S),
+            loudest: follower(LOUDEST_FALL_DB_PER_S),
+            readings: Ring::new(MEMORY, 1),
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.hops = Default::default();
+        self.follower.clear();
+        self.loudest.clear();
+        self.readings.clear();
+    }
+
+    /// Takes the next [`Self::HOP`] samples.
+    pub(crate) fn push(&mut self, samples: &[f32]) {
+        let hop = measure(samples);
+        self.hops[self.readings.end() as usize % HOPS_PER_WINDOW] = hop;
+        let mean = |part: fn(&Hop) -> f32| {
+            self.hops.iter().map(part).sum::<f32>() / (HOPS_PER_WINDOW * Self::HOP) as f32
+        };
+        let rms = mean(|hop| hop.energy).sqrt();
+        self.readings.push(Reading {
+            rms,
+            peak: self.hops.iter().map(|hop| hop.peak).fold(0.0, larger),
+            magnitude: mean(|hop| hop.magnitude),
+            follower: self.follower.next(hop.peak),
+            sounding: rms > SILENT.max(SOUNDING * self.loudest.next(rms)),
+        });
+    }
+
+    pub(crate) fn newest(&self) -> Reading {
+        self.reading(self.readings.end() - 1)
+    }
+
+    /// The reading centred at or just before `position`; silence if there is none.
+    pub(crate) fn at(&self, position: i64) -> Reading {
+        self.reading(position.div_euclid(Self::HOP as i64) + 1)
+    }
+
+    /// The RMS around any position, between two readings.
+    pub(crate) fn rms_at(&self, position: i64) -> f32 {
+        let [before, after] = [0, Self::HOP as i64].map(|step| self.at(position + step).rms);
+        before + (after - before) * position.rem_euclid(Self::HOP as i64) as f32 / Self::HOP as f32
+    }
+
+    fn reading(&self, index: i64) -> Reading {
+        let end = self.readings.end();
+        let kept = (end - MEMORY as i64).max(0)..end;
+        if kept.contains(&index) { *self.readings.at(index) } else { Reading::default() }
+    }
+}
+
+vectorised! {
+    fn measure(samples: &[f32]) -> Hop {
+        let magnitude = sum_pairs(samples, samples, |sample, _| sample.abs());
+        Hop { energy: dot(samples, samples), magnitude, peak: peak(samples) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::spectrum::testing::sines;
+
+    fn metered(samples: &[f32]) -> DynamicsMeter {
+        let mut meter = DynamicsMeter::new();
+        samples.chunks_exact(DynamicsMeter::HOP).for_each(|hop| meter.push(hop));
+        meter
+    }
+
+    #[test]
+    fn a_sine_has_a_crest_of_three_decibels_and_a_magnitude_of_two_over_pi() {
+        let reading = metered(&sines(&[(23.0 * RATE_HZ / 1024.0, 0.5)], 2048)).newest();
+        let Dynamics { rms_db, peak_db, crest_db } = reading.dynamics();
+        for (found, expected) in [(rms_db, -9.03), (peak_db, -6.02), (crest_db, 3.01)] {
+            assert!((found.unwrap() - expected).abs() < 0.01);
+        }
+        assert!((reading.magnitude - std::f32::consts::FRAC_1_PI).abs() < 1e-4);
+    }
+
+    #[test]
+    fn a_reading_covers_512_samples_to_either_side() {
+        let mut click = [0.0; 4096];
+        click[2048] = 1.0;
+        let meter = metered(&click);
+        assert_eq!([1536, 1792, 2560, 2816].map(|at| meter.at(at).peak), [0.0, 1.0, 1.0, 0.0]);
+        assert_eq!(meter.newest().dynamics(), Dynamics::default());
+    }
+}
