@@ -25,12 +25,13 @@ pub fn take(rate_hz: u32, player: u64, scatter_ms: f64) -> Vec<f32> {
         let pitch_hz = 110.0 * ((f64::from(semitones) + 0.04 * random.f64()) / 12.0).exp2();
         for harmonic in (1..=24).map(f64::from) {
             let (gain, phase) = ((0.1 + 0.05 * random.f64()) / harmonic, random.f64());
-            for n in (start_s * rate).ceil() as usize..((start_s + 0.2) * rate) as usize {
+            let held = (start_s * rate).ceil() as usize..((start_s + 0.2) * rate) as usize;
+            for (n, sample) in held.clone().zip(&mut samples[held]) {
                 let t = n as f64 / rate - start_s;
                 let envelope =
                     (t / 0.001).min(1.0) * ((0.2 - t) / 0.02).min(1.0) * (-8.0 * t).exp();
                 let angle = std::f64::consts::TAU * (pitch_hz * harmonic * t + phase);
-                samples[n] += (gain * envelope * angle.sin()) as f32;
+                *sample += (gain * envelope * angle.sin()) as f32;
             }
         }
     }

@@ -14,7 +14,9 @@ pub(super) fn thesis(report: &Report) -> Markup {
     let timing = report.summary.get(&figure::TIMING);
     let onsets = AbsoluteDifference { mean_abs: timing.mean_abs, std_abs: None };
     let head = |title: &str, unit: &str| {
-        html! { thead { tr { th { (title) " " small { (unit) } } th { "These takes" } th { "Reference" } } } }
+        html! {
+            tr.head { th { (title) " " small { (unit) } } th { "Here" } th { "Study" } }
+        }
     };
     let series = |name: &str, each: &[AbsoluteDifference], typical: Typical| {
         let means: Vec<f32> = each.iter().filter_map(|difference| difference.mean_abs).collect();
@@ -47,7 +49,7 @@ pub(super) fn thesis(report: &Report) -> Markup {
                 (series("Formant", &frames.formant_cents, reference.formant_cents))
             }
         }
-        p.note { (REFERENCE_SOURCE) " Its ± is between recordings; ours is between frames." }
+        p.note { (REFERENCE_SOURCE) " Its ± is between recordings; here it is between frames." }
     };
     let lead = "The mean size of each difference. Apart from the onsets, these compare the takes at \
         the same instant, as the study did, so loose timing raises them too.";

@@ -89,7 +89,8 @@ pub(super) fn section(report: &Report) -> Markup {
             p.legend {
                 span { i.within.round {} "within" }
                 span { i.fault {} "outside the tolerance" }
-                span { i.severe.tick {} "only in A (up), only in B (down), different note (both)" }
+                @if !report.verdict.passages.is_empty() { span { i.fault.dash {} "to fix" } }
+                span { i.severe.tick {} "only in A (up), only in B (down), different (both)" }
             }
         }
     };
@@ -131,7 +132,8 @@ fn differences(report: &Report, span: &Span, judged: &Judged) -> Markup {
         (places.filter(|(_, place)| (place.abs() > 1.0) == outside))
             .map(|(note, place)| {
                 let y = -LANE_REACH * (place / REACH).clamp(-1.0, 1.0);
-                format!("M{} {y:.1}h0", span.x(note.time_s()))
+                // A dot is a line's caps. With no length at all, PDF viewers drop square ones.
+                format!("M{} {y:.1}v.1", span.x(note.time_s()))
             })
             .collect()
     };
@@ -150,7 +152,7 @@ fn differences(report: &Report, span: &Span, judged: &Judged) -> Markup {
             b { (figure.label) }
             small {
                 @if centre.abs() >= 0.05 { (signed(Some(*centre), 1, "")) " " }
-                "±" (tolerance) "\u{a0}" (figure.unit)
+                "±" (tolerance) " " (figure.unit)
             }
         }
         small { (below) }

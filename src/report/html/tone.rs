@@ -41,7 +41,7 @@ pub(super) fn section(report: &Report) -> Markup {
             div.columns { (descriptors(report)) (note_figures(report)) }
         }
     };
-    card("tone", "Tone", "No part of the grade: different tones are often meant.", body)
+    card("tone", "Tone", "Tone has no part in the grade, since two sounds are often meant.", body)
 }
 
 /// B minus A by third octave, less what is plain gain.
