@@ -20,13 +20,22 @@ pub(super) struct Extent {
     /// The position and sharpness of its release, if it was stopped before the next note.
     pub(super) release: Option<(f64, f32)>,
     pub(super) peak_power: f32,
-    /// The power where it was last followed.
-    pub(super) last_power: f32,
+    /// The power just after the attack, and the lowest since.
+    pub(super) first_power: f32,
+    pub(super) least_power: f32,
 }
 
 impl Extent {
     pub(super) fn new(start: i64) -> Self {
-        Self { start, until: start, ended: false, release: None, peak_power: 0.0, last_power: 0.0 }
+        Self {
+            start,
+            until: start,
+            ended: false,
+            release: None,
+            peak_power: 0.0,
+            first_power: 0.0,
+            least_power: f32::MAX,
+        }
     }
 
     pub(super) fn len(&self) -> i64 {
@@ -52,11 +61,13 @@ impl Extent {
         let uncut_until = audio_end.map_or(i64::MAX, |end| end - CUT_REACH);
         let start_hop = self.start / HOP;
         for hop in self.until / HOP + 1..=limit.min(uncut_until) / HOP {
-            self.last_power = contour.power(hop);
-            self.peak_power = self.peak_power.max(self.last_power);
-            if hop < start_hop + ATTACK_HOPS {
+            let power = contour.power(hop);
+            self.peak_power = self.peak_power.max(power);
+            if hop <= start_hop + ATTACK_HOPS {
+                self.first_power = self.peak_power;
                 continue;
             }
+            self.least_power = self.least_power.min(power);
             match contour.end_at(start_hop + ATTACK_HOPS / 2, self.peak_power, hop) {
                 Some(End::Released { position, sharpness }) => {
                     (self.until, self.release) =

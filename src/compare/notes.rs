@@ -36,7 +36,7 @@ impl Notes {
             listeners: [Listener::new(settings), Listener::new(settings)],
             window,
             placer: Placer::new(window, sung),
-            pitch: meter(sung),
+            pitch: meter(settings.profile),
             pass_start_s: 0.0,
             open: None,
             waiting: ArrayVec::new(),

@@ -11,13 +11,20 @@ use crate::take::Signal;
 use crate::take::notes::{HOP, Listener};
 use crate::take::signal::{milliseconds, samples, seconds};
 
-/// Sound on a pass's first sample is background, not a note, when what follows is this much louder,
-const BACKGROUND_DB: f32 = 15.0;
-/// or when it is this quiet in dBFS and fades by less than [`STEADY_DB`].
+/// A steady sound is background, not a note, when what follows it is this much louder.
+const BACKGROUND_DB: f32 = 35.0;
+/// Sound that is there from a pass's first sample is background already under this much louder
+/// playing, or when it is this quiet in dBFS and fades by less than [`STEADY_DB`].
+const OPENING_BACKGROUND_DB: f32 = 15.0;
 const QUIET_DB: f32 = -56.0;
 const STEADY_DB: f32 = 3.0;
+/// What follows a note is heard for this long.
+const FOLLOWING: i64 = samples(90.0);
 /// The frames that cover a note's end are ready this long after it.
 const FRAMES_READY: i64 = samples(250.0);
+
+/// The pitch waits this long after the shorter note for the other to end.
+const LENGTHS_KNOWN: i64 = samples(100.0);
 
 /// What a note's measurements read.
 pub(super) struct Sources<'a> {
@@ -83,14 +90,16 @@ impl OpenNote {
         if !self.tone_measured {
             let span = NoteSpan { starts, len: len.min(NoteSpan::MAX_LEN) };
             let ended = ended || len >= NoteSpan::MAX_LEN;
+            let whole_lens = (all_ended && len == span.len).then(|| [a.len(), b.len()]);
             if sources.pitch.step(
                 sources.signals,
                 sources.listeners,
-                Sounding { starts, len: span.len, ended },
+                Sounding { starts, len: span.len, ended, whole_lens },
             ) {
                 self.set_interval(sources.pitch.interval());
             } else if ended
                 && sources.signals[0].end() >= a.start.max(b.start) + span.len + FRAMES_READY
+                && (all_ended || a.len().max(b.len()) > span.len + LENGTHS_KNOWN)
             {
                 sources.frames.measure_tone(span, &mut self.note);
                 self.tone_measured = true;
@@ -112,16 +121,18 @@ impl OpenNote {
         };
     }
 
-    /// Whether this is only hiss or hum that was there from the first sample.
+    /// Whether this is only hiss or hum from before the playing starts.
     pub(super) fn is_background(&self, listeners: &[Listener; 2]) -> bool {
-        self.extents.iter().zip(listeners).all(|(extent, listener)| {
-            extent.is_none_or(|extent| {
-                let following = listener.contour.loudest(self.end() / HOP + 16);
-                let steady = extent.peak_power < extent.last_power * db_to_power(STEADY_DB);
-                let drowned = following > extent.peak_power * db_to_power(BACKGROUND_DB);
-                extent.start < 2 * CUT
-                    && (drowned || steady && extent.peak_power < db_to_power(QUIET_DB))
-            })
-        })
+        let background = |extent: &Extent, listener: &Listener| {
+            let following = listener.contour.loudest((self.end() + FOLLOWING) / HOP);
+            let under = |db: f32| following > extent.first_power * db_to_power(db);
+            let steady = extent.first_power < extent.least_power * db_to_power(STEADY_DB);
+            let quiet = extent.first_power < db_to_power(QUIET_DB);
+            let opening = extent.start < 2 * CUT;
+            under(BACKGROUND_DB) && steady
+                || opening && (under(OPENING_BACKGROUND_DB) || steady && quiet)
+        };
+        let mut takes = self.extents.iter().zip(listeners);
+        takes.all(|(extent, listener)| extent.is_none_or(|extent| background(&extent, listener)))
     }
 }

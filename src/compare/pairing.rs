@@ -154,3 +154,42 @@ impl Pairing {
         believed.then(|| f32::from(plain) + LIKENESS_WEIGHT * likeness + EVIDENCE_WEIGHT * evidence)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::take::notes::Signature;
+
+    /// Pairs onsets given as `(ms, evidence, note)`, and returns each match's times in ms.
+    fn pair(takes: [&[(i64, f32, usize)]; 2]) -> Vec<[Option<i64>; 2]> {
+        let mut pairing = Pairing::new(samples(120.0), false);
+        for (take, onsets) in takes.iter().enumerate() {
+            for &(ms, evidence, note) in *onsets {
+                let signature = Signature::of_bin(note);
+                pairing.add(take, Onset { position: samples(ms as f32), evidence, signature });
+            }
+        }
+        let ms = |onset: Onset| (onset.position as f32 / 44.1).round() as i64;
+        let matches = (0..2 * MAX_OPEN).filter_map(|_| pairing.next(i64::MAX));
+        matches.map(|onsets| onsets.map(|onset| onset.map(ms))).collect()
+    }
+
+    #[test]
+    fn a_masked_onset_is_a_partner_only_near_the_note_and_with_its_spectrum() {
+        let plain = [(100, 2.0, 1)];
+        assert_eq!(pair([&plain, &[(110, -1.0, 1)]]), [[Some(100), Some(110)]]);
+        assert_eq!(pair([&plain, &[(190, -1.0, 1)]]), [[Some(100), None]]);
+        assert_eq!(pair([&plain, &[(110, -1.0, 2)]]), [[Some(100), None]]);
+    }
+
+    #[test]
+    fn two_masked_onsets_are_no_note() {
+        assert!(pair([&[(100, -0.1, 1)], &[(100, -0.1, 1)]]).is_empty());
+    }
+
+    #[test]
+    fn of_two_partners_the_one_with_the_same_spectrum_wins() {
+        let matches = pair([&[(100, 2.0, 1)], &[(75, 2.0, 2), (135, 2.0, 1)]]);
+        assert_eq!(matches, [[None, Some(75)], [Some(100), Some(135)]]);
+    }
+}

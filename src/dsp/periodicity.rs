@@ -5,10 +5,15 @@ use std::ops::Range;
 
 use super::fft::{Fft, hann, powers};
 use super::statistics::vertex;
+use super::vector::fast_db;
 
 /// The shortest period whose peak reaches this share of the highest wins, since every multiple of
 /// a period is one too.
 const SHORTEST_SHARE: f32 = 0.9;
+
+/// Harmonics refine the period up to this number, and up to this share of the Nyquist frequency.
+const MAX_HARMONICS: usize = 30;
+const HIGHEST_SHARE: f32 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Period {
@@ -73,7 +78,31 @@ impl Periodicity {
             })
         });
         let highest = peaks.clone().map(|period| period.clarity).fold(0.0, f32::max);
-        peaks.into_iter().find(|period| period.clarity > SHORTEST_SHARE * highest)
+        let rough = peaks.into_iter().find(|period| period.clarity > SHORTEST_SHARE * highest)?;
+        Some(Period { samples: self.refined(rough.samples), ..rough })
+    }
+
+    /// The period that the harmonics' own frequencies give. High harmonics count most: a moving
+    /// formant bends the phase of every harmonic alike, which for them is a smaller share.
+    fn refined(&self, period: f32) -> f32 {
+        let spacing = 2.0 * self.powers.len() as f32 / period;
+        let count =
+            ((HIGHEST_SHARE * self.powers.len() as f32 / spacing) as usize).min(MAX_HARMONICS);
+        let (mut total, mut moment) = (0.0, 0.0);
+        for number in (1..=count).map(|number| number as f32) {
+            let nearest = (number * spacing).round() as usize;
+            let bin = (nearest - 1..=nearest + 1).fold(nearest, |best, bin| {
+                if self.powers[bin] > self.powers[best] { bin } else { best }
+            });
+            let [below, own, above] =
+                [bin - 1, bin, bin + 1].map(|bin| fast_db(self.powers[bin] + 1e-30));
+            if own >= below.max(above) {
+                let weight = self.powers[bin].sqrt() * number.powi(3);
+                total += weight;
+                moment += weight * (bin as f32 + vertex(below, own, above).0) / number;
+            }
+        }
+        if moment > 0.0 { period * spacing * total / moment } else { period }
     }
 }
 

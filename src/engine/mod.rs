@@ -5,6 +5,8 @@
 
 mod events;
 mod segment;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -204,7 +206,11 @@ impl Engine {
         if let Some(frames) = self.frames.tick(&self.signals, self.audio_end, &mut segment.frames) {
             sink.frames(frames);
         }
-        self.stereo.tick(&self.signals, &mut segment.stereo);
+        self.stereo.tick(
+            &self.signals,
+            (now_s - segment.second as f64) as f32,
+            &mut segment.stereo,
+        );
 
         let edges = self.edges();
         if let Some(note) = self.notes.tick(&self.signals, &mut self.frames, edges) {

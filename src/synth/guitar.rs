@@ -78,7 +78,8 @@ pub(crate) fn amplify(take: &mut [f32], drive_db: f32, rate_hz: u32) {
 
 /// Adds white noise whose RMS is `level_db` in dBFS.
 pub(crate) fn add_hiss(take: &mut [f32], level_db: f64, seed: u64) {
-    let mut random = fastrand::Rng::with_seed(seed);
+    // Neighbouring seeds give correlated streams; their forks do not.
+    let mut random = fastrand::Rng::with_seed(seed).fork();
     let amplitude = 3f64.sqrt() * 10f64.powf(level_db / 20.0);
     for sample in take {
         *sample += (amplitude * spread(&mut random)) as f32;

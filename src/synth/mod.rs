@@ -2,6 +2,8 @@
 
 pub(crate) mod demo;
 pub(crate) mod guitar;
+#[cfg(test)]
+pub(crate) mod voice;
 
 /// The frequency of a MIDI note number, which may be fractional.
 pub(crate) fn midi_hz(note: f64) -> f64 {

@@ -1,19 +1,24 @@
 //! The interval between two takes of a note, measured piece by piece as it sounds.
 
+mod fine_structure;
 mod partials;
+mod plucked;
 mod sung;
 
+use crate::settings::Profile;
 use crate::take::Signal;
 use crate::take::notes::Listener;
 
 /// A pair of notes as far as it is known.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Sounding {
     pub(super) starts: [i64; 2],
     /// Both notes last at least this long.
     pub(super) len: i64,
     /// Whether one of them ends there.
     pub(super) ended: bool,
+    /// Each note's own length, once both have ended.
+    pub(super) whole_lens: Option<[i64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,10 +46,9 @@ pub(super) trait PitchMeter: Send {
     fn interval(&self) -> Interval;
 }
 
-pub(super) fn meter(sung: bool) -> Box<dyn PitchMeter> {
-    if sung {
-        Box::new(sung::SungPitch::default())
-    } else {
-        Box::new(partials::PartialRatio::new())
+pub(super) fn meter(profile: Profile) -> Box<dyn PitchMeter> {
+    match profile {
+        Profile::Voice => Box::new(sung::SungPitch::new()),
+        _ => Box::new(plucked::PluckedPitch::new(profile == Profile::Arpeggio)),
     }
 }

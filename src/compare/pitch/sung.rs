@@ -1,6 +1,9 @@
 //! The interval between two sung notes: their pitch tracks, hop by hop from the aligned onsets.
 
+use arrayvec::ArrayVec;
+
 use super::{Interval, PitchMeter, SAME_NOTE_CENTS, Sounding};
+use crate::dsp::statistics::weighted_median;
 use crate::dsp::units::within_octave;
 use crate::take::Signal;
 use crate::take::notes::{HOP, Listener, Voicing};
@@ -8,30 +11,52 @@ use crate::take::signal::samples;
 
 /// The attack, left out.
 const SKIPPED: i64 = samples(20.0);
+/// While the note sounds, the figure is renewed after each such stretch.
+const RENEWAL: i64 = samples(150.0);
+/// Notes whose lengths differ by less than this, and by less than a third, are stretched to end
+/// together, so that a glide at the end is compared with its like.
+const LARGEST_STRETCH: i64 = samples(80.0);
 /// A hop counts half where the pitch glides this fast, since there a small difference of timing
 /// reads as a large one of pitch.
-const GLIDE_CENTS_PER_HOP: f32 = 8.0;
-/// Hops further than this from the commonest interval are errors of a pitch track. Two vibratos
-/// out of step stay within it.
-const OUTLIER_CENTS: f32 = 160.0;
-/// The least that gives a figure: about 25 ms of steady vowel.
-const LEAST_WEIGHT: f32 = 4.0;
-/// Calling it another note takes about 80 ms.
-const DIFFERENT_WEIGHT: f32 = 14.0;
-const BIN_CENTS: f32 = 40.0;
-const BINS: usize = 31;
+const GLIDE_CENTS_PER_HOP: f32 = 3.0;
+/// A hop counts half this far from the mean, or at twice the hops' usual distance from it where
+/// two vibratos are out of step.
+const OUTLIER_CENTS: f32 = 15.0;
+/// The least that gives a figure: 12 ms of perfectly steady vowel, or more of a moving one.
+const LEAST_WEIGHT: f32 = 2.0;
+/// Calling it another note takes this much.
+const DIFFERENT_WEIGHT: f32 = 8.0;
 
-#[derive(Clone, Copy, Default)]
-struct Bin {
-    weight: f32,
-    weighted_cents: f32,
+pub(super) struct SungPitch {
+    measured: Option<Sounding>,
+    interval: Interval,
 }
 
-#[derive(Default)]
-pub(super) struct SungPitch {
-    hops_done: i64,
-    /// A histogram of the intervals, with zero in the middle.
-    bins: [Bin; BINS],
+impl SungPitch {
+    pub(super) fn new() -> Self {
+        Self { measured: None, interval: Interval::Unknown }
+    }
+}
+
+impl PitchMeter for SungPitch {
+    fn begin(&mut self) {
+        *self = Self::new();
+    }
+
+    fn step(&mut self, _signals: &[Signal; 2], listeners: &[Listener; 2], note: Sounding) -> bool {
+        let (Some(a), Some(b)) = (&listeners[0].voice, &listeners[1].voice) else { return false };
+        let due = self
+            .measured
+            .is_none_or(|last| note.len >= last.len + RENEWAL || note.ended && last != note);
+        if due {
+            (self.measured, self.interval) = (Some(note), interval([&a.voicing, &b.voicing], note));
+        }
+        due
+    }
+
+    fn interval(&self) -> Interval {
+        self.interval
+    }
 }
 
 /// Voicing, pitch and glide between two hops.
@@ -39,50 +64,43 @@ fn between_hops(voicing: &Voicing, position: i64) -> (f32, f32, f32) {
     let hop = position.div_euclid(HOP);
     let (before, after) = (voicing.at(hop), voicing.at(hop + 1));
     let share = position.rem_euclid(HOP) as f32 / HOP as f32;
-    let glide_cents = (-1..=2).map(|step| voicing.at(hop + step).glide_cents).sum::<f32>() / 4.0;
+    let slope = |hop: i64| 0.5 * (voicing.at(hop).glide_cents + voicing.at(hop + 1).glide_cents);
+    let glide_cents = slope(hop) + share * (slope(hop + 1) - slope(hop));
     (before.voiced.min(after.voiced), before.pitch_cents + share * after.glide_cents, glide_cents)
 }
 
-impl PitchMeter for SungPitch {
-    fn begin(&mut self) {
-        *self = Self::default();
-    }
-
-    fn step(&mut self, _signals: &[Signal; 2], listeners: &[Listener; 2], note: Sounding) -> bool {
-        let (Some(a), Some(b)) = (&listeners[0].voice, &listeners[1].voice) else { return false };
-        let hops = self.hops_done..(note.len - SKIPPED) / HOP;
-        for elapsed in hops.clone().map(|hop| SKIPPED + hop * HOP) {
-            let (a_voiced, a_cents, a_glide) = between_hops(&a.voicing, note.starts[0] + elapsed);
-            let (b_voiced, b_cents, b_glide) = between_hops(&b.voicing, note.starts[1] + elapsed);
-            let glide = 0.5 * (a_glide.abs() + b_glide.abs()) / GLIDE_CENTS_PER_HOP;
-            let weight = a_voiced * b_voiced / (1.0 + glide * glide);
-            let cents = within_octave(b_cents - a_cents);
-            let bin = &mut self.bins
-                [(((cents / BIN_CENTS).round() + (BINS / 2) as f32) as usize).min(BINS - 1)];
-            bin.weight += weight;
-            bin.weighted_cents += weight * cents;
-        }
-        self.hops_done = self.hops_done.max(hops.end);
-        !hops.is_empty()
-    }
-
-    fn interval(&self) -> Interval {
-        let mut means =
-            self.bins.map(|bin| (bin.weighted_cents / bin.weight.max(1e-9), bin.weight));
-        let Some(middle_cents) = crate::dsp::statistics::weighted_median(&mut means) else {
-            return Interval::Unknown;
-        };
-        let near = means.iter().filter(|(cents, _)| (cents - middle_cents).abs() < OUTLIER_CENTS);
-        let (weight, weighted_cents) = near.fold((0.0, 0.0), |(weights, sum), &(cents, weight)| {
-            (weights + f64::from(weight), sum + f64::from(cents * weight))
+fn interval(voicings: [&Voicing; 2], note: Sounding) -> Interval {
+    let stretchable =
+        |lens: &[i64; 2]| (lens[1] - lens[0]).abs() < LARGEST_STRETCH.min(note.len / 3);
+    let lens = note.whole_lens.filter(stretchable).unwrap_or([note.len; 2]);
+    let hop_interval = |elapsed: i64| {
+        let [(a_voiced, a_cents, a_glide), (b_voiced, b_cents, b_glide)] = [0, 1].map(|take| {
+            between_hops(voicings[take], note.starts[take] + elapsed * lens[take] / note.len)
         });
-        let (cents, weight) = ((weighted_cents / weight) as f32, weight as f32);
-        if weight >= LEAST_WEIGHT && cents.abs() <= SAME_NOTE_CENTS {
-            Interval::Same { cents, confidence: weight / (weight + 2.0 * LEAST_WEIGHT) }
-        } else if weight >= DIFFERENT_WEIGHT {
-            Interval::Different
-        } else {
-            Interval::Unknown
-        }
+        let glide = 0.5 * (a_glide.abs() + b_glide.abs()) / GLIDE_CENTS_PER_HOP;
+        (within_octave(b_cents - a_cents), a_voiced * b_voiced / (1.0 + glide * glide))
+    };
+    let mut hops = ArrayVec::<(f32, f32), 520>::new();
+    hops.extend((SKIPPED..note.len).step_by(HOP as usize).map(hop_interval).take(hops.capacity()));
+
+    let Some(mut cents) = weighted_median(&mut hops) else { return Interval::Unknown };
+    let mut distances = hops.clone();
+    distances.iter_mut().for_each(|hop| hop.0 = (hop.0 - cents).abs());
+    let scale_cents = OUTLIER_CENTS.max(2.0 * weighted_median(&mut distances).unwrap_or_default());
+    let mut weight = 0.0;
+    for _ in 0..3 {
+        // In `f64`, so that the order of the sum, which swapping the takes reverses, does not show.
+        let (total, moment) = hops.iter().fold((0.0, 0.0), |(total, moment), &(own, weight)| {
+            let weight = f64::from(weight / (1.0 + ((own - cents) / scale_cents).powi(2)));
+            (total + weight, moment + weight * f64::from(own))
+        });
+        (cents, weight) = ((moment / total) as f32, total as f32);
+    }
+    if weight >= LEAST_WEIGHT && cents.abs() <= SAME_NOTE_CENTS {
+        Interval::Same { cents, confidence: weight / (weight + 2.0 * LEAST_WEIGHT) }
+    } else if weight >= DIFFERENT_WEIGHT {
+        Interval::Different
+    } else {
+        Interval::Unknown
     }
 }

@@ -8,7 +8,7 @@ use crate::dsp::fft::{Complex32, Fft, hann};
 use crate::dsp::statistics::vertex;
 use crate::dsp::vector::{dot, vectorised};
 use crate::take::signal::milliseconds;
-use crate::take::{Signal, TICK};
+use crate::take::{RATE_HZ, Signal, TICK};
 
 /// 372 ms at the quarter rate.
 const WINDOW: usize = 4096;
@@ -23,9 +23,14 @@ const FLOOR: f32 = 1e-5;
 /// A side sounds from this mean square (-85 dBFS).
 const SOUNDING: f32 = 3e-9;
 
+/// The length of a stretch.
+pub(crate) const PROBE_S: f64 = 4.0 * WINDOW as f64 / RATE_HZ as f64;
+
 /// The best match in one stretch.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Probe {
+    /// How far into its segment's second the stretch ends.
+    pub(crate) end_s: f32,
     /// How much later B is.
     pub(crate) delay_ms: f32,
     /// Near 1 for a plain copy, near -1 for an inverted one, and near 0 for unrelated sounds.
@@ -53,13 +58,13 @@ impl DelayProber {
         }
     }
 
-    /// Each hop's three transforms run on ticks of their own.
-    pub(super) fn tick(&mut self, signals: &[Signal; 2]) -> Option<Probe> {
+    /// Each hop's three transforms run on ticks of their own. `now_s` counts from the segment's start.
+    pub(super) fn tick(&mut self, signals: &[Signal; 2], now_s: f32) -> Option<Probe> {
         let now = signals[0].end();
         let take = match now % HOP / TICK as i64 {
             6 => 0,
             10 => 1,
-            14 => return self.probe(),
+            14 => return self.probe(now_s - milliseconds((now % HOP) as f64) / 1000.0),
             _ => return None,
         };
         let samples = signals[take].quarter.slice((now - now % HOP) / 4 - WINDOW as i64, WINDOW);
@@ -71,7 +76,7 @@ impl DelayProber {
         None
     }
 
-    fn probe(&mut self) -> Option<Probe> {
+    fn probe(&mut self, end_s: f32) -> Option<Probe> {
         if self.powers[0].min(self.powers[1]) <= SOUNDING {
             return None;
         }
@@ -90,6 +95,7 @@ impl DelayProber {
             [best - 1, best, best + 1].map(|lag| sign * self.correlation[lag]);
         let (offset, height) = vertex(before, at, after);
         (votes > 0.0).then(|| Probe {
+            end_s,
             delay_ms: milliseconds(4.0 * f64::from((best as f32 - MAX_LAG as f32) + offset)),
             coherence: sign * height / (2.0 * votes),
             level: (self.powers[0].sqrt() * self.powers[1].sqrt()).sqrt(),

@@ -6,7 +6,7 @@ mod octaves;
 use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use delay::Probe;
+pub(crate) use delay::{PROBE_S, Probe};
 pub(crate) use octaves::{OCTAVES, octave_centre_hz};
 
 use crate::dsp::units::power_db;
@@ -97,7 +97,8 @@ impl StereoMeter {
         self.live
     }
 
-    pub(crate) fn tick(&mut self, signals: &[Signal; 2], sums: &mut StereoSums) {
+    /// `now_s` counts from the start of the segment that `sums` belong to.
+    pub(crate) fn tick(&mut self, signals: &[Signal; 2], now_s: f32, sums: &mut StereoSums) {
         let [a, b] =
             signals.each_ref().map(|signal| signal.full.slice(signal.end() - TICK as i64, TICK));
         let products = Products { aa: dot(a, a), bb: dot(b, b), ab: dot(a, b) };
@@ -107,7 +108,7 @@ impl StereoMeter {
         self.live = live.map(|sum| if sum.abs() < 1e-20 { 0.0 } else { sum }).into();
 
         self.octaves.tick(signals, &mut sums.octaves);
-        if let Some(probe) = self.prober.tick(signals) {
+        if let Some(probe) = self.prober.tick(signals, now_s) {
             // A pass's last segment also gets the probes of its silent tail, which may not fit.
             let _ = sums.probes.try_push(probe);
         }

@@ -40,9 +40,9 @@ pub(crate) trait OnsetKernel: Send {
     fn strength(&mut self, frame: &OnsetFrame) -> f32;
 }
 
-/// A frame is compared with the frames this many hops earlier (12 to 23 ms): the nearest ones
+/// A frame is compared with the frames this many hops earlier (12 to 35 ms): the nearest ones
 /// overlap it too much to differ, and taking the largest of several rides over a low note's pulses.
-const EARLIER: std::ops::RangeInclusive<usize> = 2..=4;
+const EARLIER: std::ops::RangeInclusive<usize> = 2..=6;
 
 /// The last few frames' rows of values.
 struct Past<T> {
@@ -74,8 +74,9 @@ impl Past<f32> {
     #[inline(always)]
     fn earlier(&self) -> impl Iterator<Item = f32> {
         use super::vector::larger;
-        let [near, middle, far] = [0, 1, 2].map(|step| self.ago(EARLIER.start() + step));
-        near.iter().zip(middle).zip(far).map(|((&a, &b), &c)| larger(larger(a, b), c))
+        let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|step| self.ago(EARLIER.start() + step));
+        let rows = a.iter().zip(b).zip(c).zip(d).zip(e);
+        rows.map(|((((&a, &b), &c), &d), &e)| larger(larger(larger(a, b), larger(c, d)), e))
     }
 }
 

@@ -68,7 +68,7 @@ impl Contour {
     pub(super) fn push(&mut self, signal: &Signal, hop: i64) {
         let samples = signal.quarter.slice(hop * HOP / 4 - WINDOW as i64 / 2, WINDOW);
         let power = sum_pairs(samples, &self.window, |sample, weight| sample * sample * weight);
-        let loudest = (self.loudest(hop - 1) * LOUDEST_DECAY_PER_HOP).max(power);
+        let loudest = super::faded(self.loudest(hop - 1), LOUDEST_DECAY_PER_HOP).max(power);
         self.points.push(Point { power, loudest });
     }
 
@@ -82,8 +82,13 @@ impl Contour {
         self.points.at(hop).loudest.max(SILENCE)
     }
 
-    pub(crate) fn sounds(&self, hop: i64) -> bool {
+    pub(super) fn sounds(&self, hop: i64) -> bool {
         self.power(hop) > SILENCE
+    }
+
+    /// Whether there has been sound lately.
+    pub(super) fn has_sounded(&self, hop: i64) -> bool {
+        self.loudest(hop) > SILENCE
     }
 
     /// Whether a note that began at `start_hop` and has peaked at `peak_power` ends at `hop`. It

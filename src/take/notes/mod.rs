@@ -12,6 +12,8 @@ pub(crate) use contour::{Contour, End};
 pub(crate) use onsets::Onset;
 pub(crate) use sibilants::Sibilant;
 pub(crate) use sung::Voicing;
+#[cfg(test)]
+pub(crate) use sustain::Signature;
 
 use super::signal::MEMORY;
 use super::{RATE_HZ, Signal, TICK};
@@ -101,13 +103,14 @@ impl Listener {
         match now % HOP / TICK as i64 {
             0 => {
                 self.contour.push(signal, hop);
-                self.strength.push(signal, hop);
+                self.strength.prepare(signal, hop);
             }
             1 => {
                 let voice = self.voice.as_mut()?;
                 voice.voicing.push(signal, &self.contour, hop);
                 voice.sibilants.push(&self.bands, &self.contour, hop);
             }
+            2 => self.strength.push(signal, hop),
             3 => return self.pick(signal, hop - self.lookahead_hops()),
             _ => {}
         }
@@ -153,4 +156,10 @@ impl Listener {
         };
         Some(CurvePoint { position: hop * HOP, height, needed: needed * (-self.sensitivity).exp() })
     }
+}
+
+/// A remembered power one step later. Anything above full scale was a fault upstream and is
+/// forgotten at once, or it would deafen the take for half a minute.
+fn faded(power: f32, decay: f32) -> f32 {
+    power.min(1.0) * decay
 }

@@ -1,10 +1,9 @@
 //! Onsets of plucked strings: peaks of the onset function, weighed by what they leave sounding.
 
-use super::HOP;
 use super::contour::Contour;
 use super::onsets::{Onset, peak_position};
 use super::strength::Strength;
-use super::sustain::Sustain;
+use super::sustain::{LATER_HOPS, Sustain};
 use crate::dsp::units::db_to_power;
 use crate::dsp::vector::fast_db;
 use crate::take::Signal;
@@ -17,14 +16,18 @@ pub(super) const LOOKAHEAD_HOPS: i64 = 17;
 const PEAK_RADIUS_HOPS: i64 = 4;
 
 /// The height that a peak needs among attacks of full strength.
-const THRESHOLD: f32 = 0.08;
+const THRESHOLD: f32 = 0.075;
 /// How far the threshold follows weaker recent peaks, as an exponent. Distortion flattens every
 /// attack, so the same playing peaks ten times lower.
 const ADAPTATION: f32 = 0.5;
-/// The threshold stays this many times above the function's usual level, which noise sets.
-const OVER_NOISE: f32 = 3.0;
+/// Whatever it leaves sounding, a peak must stand this many times above the function's usual level,
+/// which noise and distortion set. Near that bound its evidence falls this much more steeply.
+const OVER_NOISE: f32 = 3.5;
+const NOISE_STEEPNESS: f32 = 3.0;
+/// That level is the mean of the lowest two thirds of this many hops (380 ms).
+const NOISE_HOPS: usize = 66;
 /// Lower peaks are not worth examining.
-const LEAST_STRENGTH: f32 = 0.004;
+const LEAST_STRENGTH: f32 = 0.003;
 
 /// The lasting power that a typical note adds, against the take's loudest lately.
 const TYPICAL_SUSTAIN_DB: f32 = -15.0;
@@ -32,15 +35,21 @@ const TYPICAL_SUSTAIN_DB: f32 = -15.0;
 const EVIDENCE_PER_SUSTAIN_DB: f32 = 0.11;
 /// A loud burst that leaves nothing sounding, such as a dead note, counts as this much sustain.
 const BURST_DB: f32 = -22.0;
-/// Evidence lost per dB that the sound goes on growing.
+/// Evidence lost per dB that the sound goes on growing: then the real attack is still to come.
 const EVIDENCE_PER_GROWTH_DB: f32 = 0.35;
+
+/// The function's usual level around `hop`.
+fn noise(strength: &Strength, hop: i64) -> f32 {
+    let mut around: [f32; NOISE_HOPS] =
+        std::array::from_fn(|n| strength.at(hop + LOOKAHEAD_HOPS - 1 - n as i64));
+    let (lowest, ..) = around.select_nth_unstable_by(2 * NOISE_HOPS / 3, f32::total_cmp);
+    lowest.iter().sum::<f32>() / lowest.len() as f32
+}
 
 /// The function at `hop`, and the height that a peak with a typical sustain needs there.
 pub(super) fn curve(strength: &Strength, hop: i64) -> (f32, f32) {
-    let mut around: [f32; 21] = std::array::from_fn(|n| strength.at(hop - 24 + 2 * n as i64));
-    let noise = crate::dsp::statistics::median(&mut around).unwrap_or_default();
     let adapted = THRESHOLD * strength.recent_peak(hop + LOOKAHEAD_HOPS).powf(ADAPTATION);
-    (strength.at(hop), adapted.max(OVER_NOISE * noise).max(LEAST_STRENGTH))
+    (strength.at(hop), adapted.max(LEAST_STRENGTH))
 }
 
 pub(super) fn onset(
@@ -56,11 +65,14 @@ pub(super) fn onset(
     let position = peak_position(|hop| strength.at(hop), hop, PEAK_RADIUS_HOPS)?;
     let sustained = sustain.after(signal, position);
     let burst = (contour.power(hop + 1) - contour.power(hop - 5)) * db_to_power(BURST_DB);
-    let loudest = contour.loudest(hop + super::sustain::LATER / HOP);
+    let loudest = contour.loudest(hop + LATER_HOPS);
     let sustain_db = fast_db(sustained.new_power.max(burst) / loudest + 1e-6);
+    let own_power = contour.power(hop + 3).max(contour.power(hop + 7)).max(1e-6 * loudest);
     let (height, needed) = curve(strength, hop);
     let evidence = (height / needed).ln()
         + EVIDENCE_PER_SUSTAIN_DB * (sustain_db - TYPICAL_SUSTAIN_DB)
-        - EVIDENCE_PER_GROWTH_DB * fast_db(sustained.growth.max(1.0));
+        - EVIDENCE_PER_GROWTH_DB * fast_db((contour.power(hop + LATER_HOPS) / own_power).max(1.0));
+    let over_noise = (height / (OVER_NOISE * noise(strength, hop) + LEAST_STRENGTH)).ln();
+    let evidence = evidence.min(NOISE_STEEPNESS * over_noise);
     Some(Onset { position, evidence, signature: sustained.signature })
 }

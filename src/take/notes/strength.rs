@@ -9,10 +9,10 @@ use crate::take::Signal;
 
 /// 23 ms at the half rate, so that only the band below 11 kHz, where notes are, has a vote.
 const WINDOW: usize = 512;
-/// Bins this far under the signal's level are noise.
-const FLOOR_DB: f32 = -60.0;
+/// Bins this far (-60 dB) under the signal's level are noise.
+const FLOOR_SHARE: f32 = 1e-6;
 /// That level falls by 10 dB a second, so that quiet playing after loud is soon heard again.
-const LEVEL_DECAY_PER_HOP: f32 = 0.9867;
+const LEVEL_DECAY_PER_FRAME: f32 = 0.9933;
 /// The floor in silence (-140 dBFS).
 const LEAST_FLOOR: f32 = 1e-14;
 /// The memory of a strong peak falls to a third in a second.
@@ -25,7 +25,11 @@ struct Point {
 }
 
 pub(super) struct Strength {
-    kernel: Box<dyn OnsetKernel>,
+    /// One for frames on the hops, one for frames between them. A single grid makes a faint attack's
+    /// height depend on where it falls, and so on how the takes were nudged.
+    kernels: [Box<dyn OnsetKernel>; 2],
+    /// The strengths half a hop before the coming point, and on it.
+    pending: [f32; 2],
     fft: Fft,
     window: Vec<f32>,
     powers: Vec<f32>,
@@ -36,7 +40,8 @@ pub(super) struct Strength {
 impl Strength {
     pub(super) fn new(function: OnsetFunction) -> Self {
         Self {
-            kernel: function.build(WINDOW / 2),
+            kernels: [function.build(WINDOW / 2), function.build(WINDOW / 2)],
+            pending: [0.0; 2],
             fft: Fft::new(WINDOW),
             window: hann(WINDOW),
             powers: vec![0.0; WINDOW / 2],
@@ -46,20 +51,33 @@ impl Strength {
     }
 
     pub(super) fn clear(&mut self) {
-        self.kernel.clear();
+        self.kernels.iter_mut().for_each(|kernel| kernel.clear());
+        self.pending = [0.0; 2];
         self.level = 0.0;
         self.points.clear();
     }
 
+    /// The first half of a hop's work.
+    pub(super) fn prepare(&mut self, signal: &Signal, hop: i64) {
+        self.pending[1] = self.frame_strength(signal, hop * HOP, 0);
+    }
+
     pub(super) fn push(&mut self, signal: &Signal, hop: i64) {
-        let samples = signal.half.slice((hop * HOP - WINDOW as i64) / 2, WINDOW);
-        let bins = &self.fft.windowed(samples, &self.window)[..WINDOW / 2];
-        powers(bins, &mut self.powers);
-        self.level = (self.level * LEVEL_DECAY_PER_HOP).max(sum(&self.powers)).max(LEAST_FLOOR);
-        let floor = (self.level * crate::dsp::units::db_to_power(FLOOR_DB)).max(LEAST_FLOOR);
-        let strength = self.kernel.strength(&OnsetFrame { bins, powers: &self.powers, floor });
+        let after = self.frame_strength(signal, hop * HOP + HOP / 2, 1);
+        let strength = 0.5 * self.pending[1] + 0.25 * (self.pending[0] + after);
+        self.pending[0] = after;
         let faded = self.points.at(hop - 1).recent_peak * RECENT_DECAY_PER_HOP;
         self.points.push(Point { strength, recent_peak: faded.max(strength).max(1e-6) });
+    }
+
+    fn frame_strength(&mut self, signal: &Signal, centre: i64, grid: usize) -> f32 {
+        let samples = signal.half.slice((centre - WINDOW as i64) / 2, WINDOW);
+        let bins = &self.fft.windowed(samples, &self.window)[..WINDOW / 2];
+        powers(bins, &mut self.powers);
+        self.level =
+            super::faded(self.level, LEVEL_DECAY_PER_FRAME).max(sum(&self.powers)).max(LEAST_FLOOR);
+        let floor = (self.level * FLOOR_SHARE).max(LEAST_FLOOR);
+        self.kernels[grid].strength(&OnsetFrame { bins, powers: &self.powers, floor })
     }
 
     /// The function at `hop`, smoothed over its neighbours so that an attack between two hops is as

@@ -14,13 +14,15 @@ use crate::take::{RATE_HZ, Signal};
 
 /// Onsets closer than this are parts of one syllable's start.
 pub(super) const SPACING: i64 = samples(110.0);
-const PEAK_RADIUS_HOPS: i64 = 6;
+const PEAK_RADIUS_HOPS: i64 = 8;
 /// Mean pitches are compared over this long (163 ms) on each side: one cycle of a vibrato, which
 /// therefore cancels.
 const PITCH_HOPS: i64 = 28;
 /// Voiced levels are compared over this long (58 ms) on each side.
 const LEVEL_HOPS: i64 = 10;
-pub(super) const LOOKAHEAD_HOPS: i64 = PITCH_HOPS + PEAK_RADIUS_HOPS;
+pub(super) const LOOKAHEAD_HOPS: i64 = PITCH_HOPS + EDGE_HOPS + PEAK_RADIUS_HOPS;
+/// A glide in the first or last 100 ms of a voiced stretch is a scoop or a fall, not a new note.
+const EDGE_HOPS: i64 = 17;
 
 /// 32 ms at the quarter rate: two periods of the lowest bass note.
 const WINDOW: usize = 352;
@@ -33,9 +35,9 @@ const VOICED_LEVEL_DB: [f32; 2] = [-35.0, -25.0];
 const FASTEST_GLIDE_CENTS: f32 = 120.0;
 
 /// Each of these is just enough for a note by itself, and they add up.
-const LEVEL_RISE_DB: f32 = 8.0;
+const LEVEL_RISE_DB: f32 = 9.0;
 const PITCH_STEP_CENTS: f32 = 110.0;
-const MEAN_STRENGTH: f32 = 0.2;
+const MEAN_STRENGTH: f32 = 0.1;
 /// The threshold's place on the displayed curve.
 const DISPLAY_SCALE: f32 = 0.25;
 
@@ -48,6 +50,8 @@ pub(crate) struct VoicePoint {
     /// The change of pitch since the last hop, or 0 where either is unvoiced.
     pub(crate) glide_cents: f32,
     voiced_power: f32,
+    /// For how many hops the voice has sounded without a break, this one included.
+    run_hops: i64,
 }
 
 /// The pitch and voicing of a sung take, hop by hop.
@@ -66,7 +70,7 @@ impl Voicing {
     pub(super) fn new() -> Self {
         Self {
             periodicity: Periodicity::new(WINDOW, PERIODS),
-            points: Ring::new(HOPS_KEPT, 1),
+            points: Ring::new(2 * HOPS_KEPT, 1),
             cues: Ring::new(HOPS_KEPT, 1),
         }
     }
@@ -84,7 +88,8 @@ impl Voicing {
         let level_db = fast_db(contour.power(hop) / contour.loudest(hop) + 1e-12);
         let loud = fade_in(level_db, VOICED_LEVEL_DB);
         let frame = signal.quarter.slice(hop * HOP / 4 - WINDOW as i64 / 2, WINDOW);
-        let period = (loud > 0.0 && contour.sounds(hop)).then(|| self.periodicity.period(frame));
+        let period =
+            (loud > 0.0 && contour.has_sounded(hop)).then(|| self.periodicity.period(frame));
         let point = period.flatten().map(|period| {
             let voiced = loud * fade_in(period.clarity, VOICED_CLARITY);
             let pitch_cents = 1200.0 * (RATE_HZ / 4.0 / period.samples).log2();
@@ -97,6 +102,7 @@ impl Voicing {
                 pitch_cents,
                 glide_cents,
                 voiced_power: voiced * contour.power(hop),
+                run_hops: if glides { last.run_hops + 1 } else { 1 },
             }
         });
         self.points.push(point.unwrap_or_default());
@@ -105,6 +111,14 @@ impl Voicing {
     fn mean(&self, hops: std::ops::Range<i64>, value: impl Fn(VoicePoint) -> f32) -> f32 {
         let count = (hops.end - hops.start) as f32;
         hops.map(|hop| value(self.at(hop))).sum::<f32>() / count
+    }
+
+    /// The glide at `hop`, fading to nothing towards the ends of its voiced stretch.
+    fn held_glide_cents(&self, hop: i64) -> f32 {
+        let point = self.at(hop);
+        let ahead =
+            (1..=EDGE_HOPS).take_while(|&step| self.at(hop + step).run_hops > 1).count() as i64;
+        point.glide_cents * fade_in(point.run_hops.min(ahead) as f32 / EDGE_HOPS as f32, [0.6, 1.0])
     }
 
     fn cue(&self, strength: &Strength, contour: &Contour, hop: i64) -> f32 {
@@ -120,22 +134,16 @@ impl Voicing {
             - self.mean(hop - LEVEL_HOPS..hop, level_db);
         // Summing the glides under a triangle gives the step between the two sides' mean pitches.
         let weighted = |step: i64| {
-            self.at(hop + step).glide_cents * (1.0 - step.abs() as f32 / PITCH_HOPS as f32)
+            self.held_glide_cents(hop + step) * (1.0 - step.abs() as f32 / PITCH_HOPS as f32)
         };
         let step_cents: f32 = (1 - PITCH_HOPS..PITCH_HOPS).map(weighted).sum();
-        // A scoop into a note, or a fall off its end, is no new note.
-        let held = |hops| fade_in(self.mean(hops, audible), [HELD_SHARE, 0.95]);
-        let between_notes = held(hop - 20..hop).min(held(hop..hop + 20));
         let attack = (-3..=3).map(|step| strength.at(hop + step)).sum::<f32>() / 7.0;
         let sum = rise_db.max(0.0) / LEVEL_RISE_DB
-            + between_notes * step_cents.abs() / PITCH_STEP_CENTS
+            + step_cents.abs() / PITCH_STEP_CENTS
             + attack / MEAN_STRENGTH;
         voiced_after * sum
     }
 }
-
-/// A pitch step counts only when more than this share of the 116 ms on each side is voiced.
-const HELD_SHARE: f32 = 0.6;
 
 /// The cue at `hop`, and the height that a peak needs.
 pub(super) fn curve(voicing: &Voicing, hop: i64) -> (f32, f32) {

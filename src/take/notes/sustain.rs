@@ -2,7 +2,7 @@
 
 use super::HOP;
 use crate::dsp::fft::{Fft, hann, powers};
-use crate::dsp::vector::{dot, sum};
+use crate::dsp::vector::dot;
 use crate::take::Signal;
 
 /// 46 ms at the quarter rate.
@@ -11,7 +11,8 @@ const BINS: usize = WINDOW / 2;
 /// Where the three spectra are centred, from the attack: clear of it, and within a fast sixteenth.
 const BEFORE: i64 = -5 * HOP;
 const SOON: i64 = 7 * HOP;
-pub(super) const LATER: i64 = 13 * HOP;
+pub(super) const LATER_HOPS: i64 = 13;
+const LATER: i64 = LATER_HOPS * HOP;
 /// Turns the sum of a Hann spectrum's powers into the signal's mean square.
 const MEAN_SQUARE: f32 = 1.0 / 3.0;
 const SIGNATURE_BINS: usize = 96;
@@ -35,8 +36,6 @@ impl Signature {
 pub(super) struct Sustained {
     /// The mean square of what is new since before the attack and still there 75 ms after it.
     pub(super) new_power: f32,
-    /// The power at 75 ms over the power at 40 ms: above one, the real attack is still to come.
-    pub(super) growth: f32,
     pub(super) signature: Signature,
 }
 
@@ -65,7 +64,7 @@ impl Sustain {
         let length = dot(&shape, &shape).sqrt().max(f32::MIN_POSITIVE);
         Sustained {
             new_power: MEAN_SQUARE * dot(&new, &new),
-            growth: sum(&later) / sum(&soon).max(1e-20),
+
             signature: Signature(shape.map(|value| value / length)),
         }
     }

@@ -22,26 +22,29 @@ const MAX_LAG: usize = 56;
 const FILTER_DELAY: f64 = 2.0;
 
 /// The attack's body is its rise from this far under each band's peak.
-const BODY_DB: f32 = -14.0;
+const BODY_DB: f32 = -11.0;
 /// Later rises count less, by `1/e` for each such mean rise before them: a strum is timed by its
 /// first string.
 const FIRST_RISE_DB: f32 = 4.0;
 /// The pattern of pulses over the first 30 ms tells the string's release from the pick's scrape,
 /// which distortion makes almost as loud.
-const PULSE_WEIGHT: f32 = 0.8;
+const PULSE_WEIGHT: f32 = 1.4;
 const PULSE_LEN: f32 = 42.0;
 const PULSE_SMOOTHING: usize = 8;
 /// Agreement at neighbouring lags (within 3 ms) counts too, which favours a broad peak over a
 /// chance one where distortion hides the attack.
-const BROAD_WEIGHT: f32 = 0.5;
+const BROAD_WEIGHT: f32 = 1.0;
 const BROAD_RADIUS: usize = 10;
+
+/// Two clean plucks of one note score at least this.
+const FULL_SCORE: f32 = 1.3;
 
 /// On a clean string the sound starts at the attack's foot, up to 3 ms before its body: the rise
 /// between these levels under each band's peak.
 const FOOT_DB: [f32; 2] = [-30.0, -20.0];
 const FOOT_MAX_LAG: usize = 9;
 /// With a larger share of its power above 1.7 kHz a note is overdriven, and its foot is scrape.
-const OVERDRIVEN_SHARE: f32 = 0.08;
+const OVERDRIVEN_SHARE: f32 = 0.15;
 const FIRST_BRIGHT_BAND: usize = 9;
 /// Feet that agree less than this are noise or earlier notes.
 const FOOT_AGREEMENT: f32 = 0.6;
@@ -75,19 +78,19 @@ enum Step {
     },
 }
 
-pub(super) struct PluckedAligner {
+pub(super) struct AttackAligner {
     step: Step,
     attacks: [Attack; 2],
     scores: [f32; 2 * MAX_LAG + 1],
 }
 
-impl Default for PluckedAligner {
+impl Default for AttackAligner {
     fn default() -> Self {
         Self { step: Step::Draw, attacks: Default::default(), scores: [0.0; _] }
     }
 }
 
-impl Aligner for PluckedAligner {
+impl Aligner for AttackAligner {
     fn begin(&mut self, positions: [i64; 2]) {
         self.step = Step::Draw;
         for (attack, position) in self.attacks.iter_mut().zip(positions) {
@@ -114,7 +117,7 @@ impl Aligner for PluckedAligner {
             Step::MatchPulses => {
                 add_agreement(&a.pulses, &b.pulses, PULSE_WEIGHT, &mut self.scores);
                 let (lag, score) = best_lag(&self.scores);
-                Step::MatchFeet { lag, confidence: score.clamp(0.0, 1.0) }
+                Step::MatchFeet { lag, confidence: (score / FULL_SCORE).clamp(0.0, 1.0) }
             }
             Step::MatchFeet { lag, confidence } => {
                 // The two attacks' own middles, moved equally until they are `lag` apart.

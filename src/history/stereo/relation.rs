@@ -1,0 +1,154 @@
+//! Telling a true double from a copy, from two different parts and from silence.
+
+use super::Relation;
+use crate::compare::Note;
+use crate::compare::stereo::{PROBE_S, Probe, Products};
+use crate::dsp::statistics::{median, weighted_median};
+use crate::history::History;
+
+/// A take whose peaks stay under this (-80 dBFS) is silent.
+const SILENT_PEAK: f32 = 1e-4;
+/// So is one with this share (-40 dB) of the other's power: it holds only noise or crosstalk.
+const SILENT_SHARE: f32 = 1e-4;
+/// Two performances never correlate this well.
+const SAME_SIGNAL_CORRELATION: f32 = 0.98;
+
+/// A probe's match is more than chance from this coherence.
+const LEAST_COHERENCE: f32 = 0.1;
+/// A copy keeps its delay within this, which no player does, across this share of its notes.
+const STEADY_MS: f32 = 0.8;
+const STEADY_SHARE: f32 = 0.6;
+/// Or a chorus moves the delay by up to this, across this share of its notes, and smoothly: one
+/// move and the next correlate this much, where a player's are independent.
+const MODULATED_MS: f32 = 6.0;
+const MODULATED_SHARE: f32 = 0.75;
+const MODULATED_SMOOTHNESS: f32 = 0.15;
+/// With fewer probes across notes than this, all probes are used.
+const LEAST_CROSSINGS: usize = 6;
+
+/// Or this share of the notes comes back within this much of one gain.
+const ECHO_SHARE: f32 = 0.85;
+const ECHO_LEVEL_DB: f32 = 0.1;
+
+/// The delay is fixed when this share of the sound is within [`FIXED_MS`] of its median.
+const FIXED_SHARE: f32 = 0.7;
+const FIXED_MS: f32 = 0.25;
+
+/// Fewer notes than this show neither that they are echoes nor that the parts are unrelated.
+const LEAST_NOTES: usize = 6;
+/// In a double at least this share of the notes is the same note, near the usual offset.
+const DOUBLE_SHARE: f32 = 0.33;
+const NEAR_MS: f32 = 60.0;
+/// A pair with no pitch shows it by this confidence in its timing.
+const LIKE_ATTACKS: f32 = 0.55;
+
+pub(super) fn judge(history: &History, whole: Products) -> Relation {
+    let sounds = [(0, whole.aa, whole.bb), (1, whole.bb, whole.aa)].map(|(take, own, other)| {
+        own > SILENT_SHARE * other
+            && history.segments().any(|segment| segment.levels[take].peak > SILENT_PEAK)
+    });
+    let same_signal = whole.correlation().is_some_and(|r| r.abs() > SAME_SIGNAL_CORRELATION);
+    match sounds {
+        [false, false] => Relation::Silent,
+        [true, false] | [false, true] => Relation::Single,
+        _ if same_signal || delay_is_continuous(history) || notes_are_echoes(history.notes()) => {
+            Relation::Copy
+        }
+        _ if are_unrelated(history.notes()) => Relation::Unrelated,
+        _ => Relation::Double,
+    }
+}
+
+/// Each probe with the time of its middle.
+fn probes(history: &History) -> impl Iterator<Item = (f64, Probe)> {
+    history.segments().flat_map(|segment| {
+        let middle_s =
+            |probe: &Probe| segment.second as f64 + f64::from(probe.end_s) - 0.5 * PROBE_S;
+        segment.stereo.probes.iter().map(move |probe| (middle_s(probe), *probe))
+    })
+}
+
+/// The share of the weight in `(weight, holds)` pairs for which something holds.
+fn share(items: impl Iterator<Item = (f32, bool)>) -> f32 {
+    let (held, all) = items.fold((0.0, 0.0), |(held, all), (weight, holds)| {
+        (if holds { held + weight } else { held }, all + weight)
+    });
+    if all > 0.0 { held / all } else { 0.0 }
+}
+
+/// Two plucks of one note can have nearly the same waveform, so likeness alone is no proof. What
+/// marks a copy is a delay that carries on from one note to the next.
+fn delay_is_continuous(history: &History) -> bool {
+    let probes: Vec<(f64, Probe)> = probes(history).collect();
+    let notes = history.notes();
+    let notes_before = |time_s: f64| notes.partition_point(|note| note.time_s() < time_s);
+    // The outer two of three probes in a row share no audio.
+    let all: Vec<&[(f64, Probe); 3]> = probes.array_windows().collect();
+    let crossings: Vec<_> = all
+        .iter()
+        .copied()
+        .filter(|[first, _, last]| notes_before(first.0) < notes_before(last.0))
+        .collect();
+    let runs = if crossings.len() < LEAST_CROSSINGS { all } else { crossings };
+
+    let within = |limit_ms: f32| {
+        share(runs.iter().map(|[(_, first), _, (_, last)]| {
+            let coherent = first.coherence.abs().min(last.coherence.abs()) >= LEAST_COHERENCE;
+            (
+                first.level.min(last.level).sqrt(),
+                coherent && (last.delay_ms - first.delay_ms).abs() <= limit_ms,
+            )
+        }))
+    };
+    let moves_ms = runs
+        .iter()
+        .map(|[first, middle, last]| {
+            (middle.1.delay_ms - first.1.delay_ms, last.1.delay_ms - middle.1.delay_ms)
+        })
+        .filter(|(one, next)| one.abs().max(next.abs()) <= MODULATED_MS);
+    let moves = moves_ms.fold(Products::default(), |sums, (one, next)| {
+        sums.plus(Products { aa: one * one, bb: next * next, ab: one * next })
+    });
+    let smooth = moves.correlation().is_some_and(|smoothness| smoothness >= MODULATED_SMOOTHNESS);
+    within(STEADY_MS) >= STEADY_SHARE || smooth && within(MODULATED_MS) >= MODULATED_SHARE
+}
+
+/// A chorus smears the waveforms of sustained notes until no delay can be read from them. But each
+/// note still comes back a little later at exactly its own level, which no player manages.
+fn notes_are_echoes(notes: &[Note]) -> bool {
+    let (mut timings_ms, mut levels_db): (Vec<f32>, Vec<f32>) =
+        notes.iter().filter_map(|note| note.timing_ms.zip(note.level_db)).unzip();
+    let (Some(delay_ms), Some(gain_db)) = (median(&mut timings_ms), median(&mut levels_db)) else {
+        return false;
+    };
+    let echoes = notes.iter().filter(|note| {
+        note.timing_ms.is_some_and(|ms| (ms - delay_ms).abs() <= MODULATED_MS)
+            && note.level_db.is_some_and(|db| (db - gain_db).abs() <= ECHO_LEVEL_DB)
+    });
+    notes.len() >= LEAST_NOTES
+        && delay_ms.abs() > MODULATED_MS
+        && echoes.count() as f32 >= ECHO_SHARE * notes.len() as f32
+}
+
+/// A copy's delay in ms and whether its polarity is flipped, if they stay the same.
+pub(super) fn fixed_delay(history: &History) -> Option<(f32, bool)> {
+    let probes = || probes(history).map(|(_, probe)| probe);
+    let mut delays: Vec<_> = probes().map(|probe| (probe.delay_ms, probe.level)).collect();
+    let delay_ms = weighted_median(&mut delays)?;
+    let fits = |probe: &Probe| (probe.delay_ms - delay_ms).abs() <= FIXED_MS;
+    let polarity: f32 = probes().filter(fits).map(|probe| probe.coherence).sum();
+    let fixed = share(probes().map(|probe| (probe.level.sqrt(), fits(&probe)))) >= FIXED_SHARE;
+    fixed.then_some((delay_ms, polarity < 0.0))
+}
+
+fn are_unrelated(notes: &[Note]) -> bool {
+    // Distortion gives any ripple a partner, so a pair must also show that it is the same note.
+    let shown = notes.iter().filter(|note| {
+        !note.different_note
+            && (note.pitch_cents.is_some() || note.confidence.timing >= Some(LIKE_ATTACKS))
+    });
+    let mut timings_ms: Vec<f32> = shown.filter_map(|note| note.timing_ms).collect();
+    let usual_ms = median(&mut timings_ms).unwrap_or_default();
+    let agreeing = timings_ms.iter().filter(|ms| (*ms - usual_ms).abs() <= NEAR_MS).count();
+    notes.len() >= LEAST_NOTES && (agreeing as f32) < DOUBLE_SHARE * notes.len() as f32
+}
