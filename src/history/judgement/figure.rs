@@ -90,11 +90,6 @@ impl Figure {
         }
     }
 
-    /// Such as "+12.4 ms".
-    pub(crate) fn signed(&self, value: f32) -> String {
-        format!("{} {}", self.number(value), self.unit)
-    }
-
     /// Such as "late"; `None` for a distance, and for a value that shows as zero.
     pub(crate) fn word(&self, value: f32) -> Option<&'static str> {
         let shows = value.abs() * 10f32.powi(self.decimals as i32) > 0.5;

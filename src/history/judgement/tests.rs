@@ -54,10 +54,10 @@ fn the_list_of_figures_covers_every_difference_in_a_note() {
 
 #[test]
 fn figures_read_with_a_sign_a_unit_and_a_word() {
-    assert_eq!(figure::TIMING.signed(12.44), "+12.4 ms");
-    assert_eq!(figure::TIMING.signed(-0.01), "0.0 ms");
+    assert_eq!(figure::TIMING.number(12.44), "+12.4");
+    assert_eq!(figure::TIMING.number(-0.01), "0.0");
     assert_eq!(figure::PITCH.phrase(-31.2), "31 cents flat");
-    assert_eq!(figure::TONE_DISTANCE.signed(2.0), "2.0 dB");
+    assert_eq!(figure::TONE_DISTANCE.number(2.0), "2.0");
     assert_eq!([0.899, 0.9, 0.29].map(percent), ["89 %", "90 %", "29 %"]);
 }
 
