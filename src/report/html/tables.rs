@@ -15,7 +15,7 @@ pub(super) fn thesis(report: &Report) -> Markup {
     let onsets = AbsoluteDifference { mean_abs: timing.mean_abs, std_abs: None };
     let head = |title: &str, unit: &str| {
         html! {
-            tr.head { th { (title) " " small { (unit) } } th { "Here" } th { "Study" } }
+            tr.head { th { (title) " " small { (unit) } } th { "Here" } th.spread {} th { "Study" } th.spread {} }
         }
     };
     let series = |name: &str, each: &[AbsoluteDifference], typical: Typical| {
@@ -58,13 +58,19 @@ pub(super) fn thesis(report: &Report) -> Markup {
 
 fn row(label: &str, ours: AbsoluteDifference, typical: Option<Typical>) -> Markup {
     let cell = |mean: Option<f32>, std: Option<f32>| {
-        html! { (amount(mean, 1, "")) @if std.is_some() { small { " ± " (amount(std, 1, "")) } } }
+        html! {
+            td { (amount(mean, 1, "")) }
+            td.spread { @if std.is_some() { small { "± " (amount(std, 1, "")) } } }
+        }
     };
     html! {
         tr {
             th { (label) }
-            td { (cell(ours.mean_abs, ours.std_abs)) }
-            td { @if let Some(it) = typical { (cell(Some(it.mean_abs), Some(it.std))) } }
+            (cell(ours.mean_abs, ours.std_abs))
+            @match typical {
+                Some(typical) => (cell(Some(typical.mean_abs), Some(typical.std))),
+                None => td colspan="2" {},
+            }
         }
     }
 }

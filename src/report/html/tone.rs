@@ -22,15 +22,16 @@ pub(super) fn section(report: &Report) -> Markup {
         ul.findings {
             @for finding in &report.tone.findings {
                 li {
-                    b { (finding.topic.label()) }
-                    span {
-                        @if let Some(time_s) = finding.time_s {
-                            a href="#timeline" data-from=(time_s) data-to=(time_s) data-at=(time_s) {
-                                (clock(time_s))
-                            } " "
+                    b {
+                        @if let Some(at_s) = finding.time_s {
+                            a href="#timeline" data-from=(at_s) data-to=(at_s) data-at=(at_s) {
+                                (clock(at_s))
+                            }
+                        } @else {
+                            (finding.topic.label())
                         }
-                        (finding.text)
                     }
+                    span { (finding.text) }
                 }
             }
         }

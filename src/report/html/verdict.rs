@@ -58,7 +58,7 @@ pub(super) fn passages(report: &Report) -> Markup {
                     span {
                         (passage.text)
                         @for detail in [bar_and_beat(passage), passage.detail.clone()].iter().flatten() {
-                            " " small { (detail) }
+                            "\u{2002}" small { (detail) }
                         }
                     }
                 }
