@@ -22,10 +22,10 @@ const LIKENESS_WEIGHT: f32 = 0.6;
 const EVIDENCE_WEIGHT: f32 = 0.15;
 const FULL_EVIDENCE: f32 = 2.0;
 /// The cost of an offset that differs from the last link's by [`JUMP`] or more.
-const JUMP_COST: f32 = 0.8;
+const JUMP_COST: f32 = 1.2;
 const JUMP: f32 = samples(100.0) as f32;
 /// The cost of an offset that lies that far from the usual one.
-const STRAY_COST: f32 = 0.3;
+const STRAY_COST: f32 = 0.6;
 
 /// A masked onset is believed only this near to where the other take says it should be, and only
 /// with a spectrum this much like its partner's. Otherwise any ripple would do as a partner.
@@ -51,19 +51,19 @@ pub(super) struct Pairing {
     masked_reach: f32,
     open: [ArrayVec<Onset, MAX_OPEN>; 2],
     /// B minus A of the last few pairs, oldest first.
-    offsets: [f32; 5],
+    offsets: ArrayVec<f32, 5>,
 }
 
 impl Pairing {
     pub(super) fn new(window: i64, sung: bool) -> Self {
         let masked_reach =
             samples(if sung { MASKED_REACH_SUNG_MS } else { MASKED_REACH_MS }) as f32;
-        Self { window, masked_reach, open: Default::default(), offsets: [0.0; 5] }
+        Self { window, masked_reach, open: Default::default(), offsets: ArrayVec::new() }
     }
 
     pub(super) fn clear(&mut self) {
         self.open.iter_mut().for_each(ArrayVec::clear);
-        self.offsets = [0.0; 5];
+        self.offsets.clear();
     }
 
     pub(super) fn add(&mut self, take: usize, onset: Onset) {
@@ -98,27 +98,40 @@ impl Pairing {
             return onset.is_plain().then(|| [0, 1].map(|own| (own == take).then_some(onset)));
         }
         let pair = [self.open[0].pop_at(0)?, self.open[1].pop_at(0)?];
-        self.offsets.rotate_left(1);
-        self.offsets[4] = (pair[1].position - pair[0].position) as f32;
+        if self.offsets.is_full() {
+            self.offsets.remove(0);
+        }
+        self.offsets.push((pair[1].position - pair[0].position) as f32);
         Some(pair.map(Some))
     }
 
+    /// The usual offset, and from 0 to 1 how sure it is.
+    fn usual_offset(&self) -> (f32, f32) {
+        let mut offsets = self.offsets.clone();
+        // Until there are three pairs, no offset at all counts as one of them.
+        if offsets.len() < 3 {
+            offsets.push(0.0);
+        }
+        let sureness = (1 + self.offsets.len()) as f32 / (1 + self.offsets.capacity()) as f32;
+        (crate::dsp::statistics::median(&mut offsets).unwrap_or_default(), sureness)
+    }
+
     fn best_first_link(&self, horizon: i64) -> Option<Link> {
-        let usual = crate::dsp::statistics::median(&mut self.offsets.clone()).unwrap_or_default();
+        let (usual, sureness) = self.usual_offset();
         let jump = |from: f32, to: f32| ((to - from).abs() / JUMP).min(1.0);
-        let best_after = |links: &[Link], after: Option<[usize; 2]>, offset: f32| {
+        let best_after = |links: &[Link],
+                          after: Option<[usize; 2]>,
+                          offset: f32,
+                          jump_cost: f32| {
             links
                 .iter()
                 .filter(|link| after.is_none_or(|[a, b]| link.onsets[0] > a && link.onsets[1] > b))
                 .map(|link| {
-                    (link.worth - link.weight * JUMP_COST * jump(offset, link.offset), *link)
+                    (link.worth - link.weight * jump_cost * jump(offset, link.offset), *link)
                 })
                 .filter(|(worth, _)| *worth > 0.0)
                 .max_by(|x, y| x.0.total_cmp(&y.0))
         };
-
-        // Going backwards, each link finds all that can follow it already valued.
-        let mut links = ArrayVec::<Link, MAX_LINKS>::new();
         let within = |take: usize| {
             self.open[take]
                 .iter()
@@ -126,19 +139,24 @@ impl Pairing {
                 .rev()
                 .filter(move |(_, onset)| onset.position < horizon)
         };
+        let weight =
+            |onset: &Onset| (horizon - onset.position).min(LOOKAHEAD) as f32 / LOOKAHEAD as f32;
+
+        // Going backwards, each link finds all that can follow it already valued.
+        let mut links = ArrayVec::<Link, MAX_LINKS>::new();
         for (a_index, a) in within(0) {
             for (b_index, b) in within(1) {
-                let offset = (b.position - a.position) as f32;
+                let (onsets, offset) = ([a_index, b_index], (b.position - a.position) as f32);
                 let Some(own) = self.link_worth(a, b, (offset - usual).abs()) else { continue };
-                let onsets = [a_index, b_index];
-                let weight =
-                    (horizon - a.position.max(b.position)).min(LOOKAHEAD) as f32 / LOOKAHEAD as f32;
-                let following = best_after(&links, Some(onsets), offset).map_or(0.0, |best| best.0);
-                let worth = weight * (own - STRAY_COST * jump(usual, offset)) + following;
+                let weight = 0.5 * (weight(a) + weight(b));
+                let following =
+                    best_after(&links, Some(onsets), offset, JUMP_COST).map_or(0.0, |best| best.0);
+                let worth =
+                    weight * (own - sureness * STRAY_COST * jump(usual, offset)) + following;
                 let _ = links.try_push(Link { onsets, offset, weight, worth });
             }
         }
-        best_after(&links, None, usual).map(|best| best.1)
+        best_after(&links, None, usual, sureness * JUMP_COST).map(|best| best.1)
     }
 
     /// What linking two onsets is worth by itself, if they can be linked.

@@ -74,6 +74,23 @@ fn fast_sixteenths_stay_in_order_when_one_take_is_late_by_most_of_a_note() {
 }
 
 #[test]
+fn a_note_dropped_from_fast_sixteenths_does_not_shift_the_rest() {
+    for dropped in [8, 9, 15] {
+        let mut score = [0.0, 0.006].map(|late_s| {
+            (0..24)
+                .map(|n| pluck(0.3 + late_s + 0.08 * f64::from(n), 0.035, 40.0))
+                .collect::<Vec<_>>()
+        });
+        score[1].remove(dropped);
+        let notes = notes(&play(&score), Profile::Riff);
+        assert_eq!(notes.len(), 24);
+        for (number, note) in notes.iter().enumerate().filter(|(number, _)| *number != dropped) {
+            assert!(note.timing_ms.is_some_and(|ms| (ms - 6.0).abs() < 1.0), "{number}: {note:?}");
+        }
+    }
+}
+
+#[test]
 fn a_ringing_arpeggio_gives_each_new_string_its_own_pitch() {
     let score = [0.0, 1.0].map(|take: f64| {
         let string = |(n, midi): (usize, f64)| {
