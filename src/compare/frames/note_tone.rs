@@ -69,7 +69,7 @@ impl NoteTone {
         };
 
         if let [Some(a), Some(b)] = [0, 1].map(|take| colour(&trails[take], stretch(take, &body))) {
-            note.brightness_cents = Some(cents(a.centroid_hz, b.centroid_hz));
+            note.brightness_cents = Some(b.centroid_cents - a.centroid_cents);
             note.mfcc_distance_db = Some(distance_db(&a.mfcc, &b.mfcc));
         }
 
@@ -130,20 +130,22 @@ impl NoteTone {
 
 /// A note's amplitude-weighted means.
 struct Colour {
-    centroid_hz: f32,
+    centroid_cents: f32,
     mfcc: Mfcc,
 }
 
 fn colour(trail: &Trail, stretch: Range<i64>) -> Option<Colour> {
-    let (mut centroid_hz, mut mfcc, mut total) = (0.0, Mfcc::default(), 0.0);
+    let (mut centroid_cents, mut mfcc, mut total) = (0.0, Mfcc::default(), 0.0);
     for (mark, share) in trail.within(stretch) {
         let weight = share * mark.amplitude;
-        centroid_hz += weight * mark.centroid_hz;
+        centroid_cents += weight * mark.centroid_cents;
         mfcc.iter_mut().zip(mark.mfcc).for_each(|(sum, value)| *sum += weight * value);
         total += weight;
     }
-    (centroid_hz > 0.0)
-        .then(|| Colour { centroid_hz: centroid_hz / total, mfcc: mfcc.map(|sum| sum / total) })
+    (total > 0.0).then(|| Colour {
+        centroid_cents: centroid_cents / total,
+        mfcc: mfcc.map(|sum| sum / total),
+    })
 }
 
 /// A note's pitch in cents and level in decibels at each mark, for as long as it sounds.

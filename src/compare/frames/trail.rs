@@ -19,7 +19,8 @@ const MARKS: usize = 256;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Mark {
     pub(super) amplitude: f32,
-    pub(super) centroid_hz: f32,
+    /// Above 1 Hz. A mean in hertz would be ruled by one sibilant.
+    pub(super) centroid_cents: f32,
     pub(super) mfcc: Mfcc,
     /// How far the partials rose since the last mark.
     pub(super) bend_cents: f32,
@@ -70,7 +71,7 @@ impl Trail {
         });
         self.marks.push(Mark {
             amplitude: frame.amplitude,
-            centroid_hz: frame.timbre.centroid_hz.unwrap_or_default(),
+            centroid_cents: cents(1.0, frame.timbre.centroid_hz.unwrap_or_default().max(1.0)),
             mfcc: frame.mfcc.unwrap_or_default(),
             bend_cents: std::mem::take(&mut self.bend_cents),
             f0_hz: frame.f0_hz,

@@ -17,6 +17,9 @@ const MARGIN: f32 = 0.05;
 const RAMP_AREA: f32 = 1.0 / 6.0 - MARGIN * MARGIN * (1.0 - 2.0 / 3.0 * MARGIN);
 /// A note must reach this many times the amplitude before it to have an attack of its own.
 const LEAST_RISE: f32 = 2.0;
+/// An envelope has levelled off once it fails to grow by this factor in this many steps (40 ms).
+const STILL_RISING: f32 = 1.1;
+const LEVEL_STEPS: usize = 110;
 /// The parts of a period under this share of its mean energy are too quiet to divide by.
 const QUIET_PART: f32 = 0.05;
 /// An evened envelope that overshoots by more than this had another waveform in the attack.
@@ -59,7 +62,7 @@ fn rise(energies: &[f32], onset: usize, width: usize) -> Option<Rise> {
     // Each value is that of the `width` steps from its own, so these end before the note.
     let quiet = onset.saturating_sub(width) + 1;
     let (before, after) = envelope.split_at_checked(quiet)?;
-    let (floor, top) = (before.iter().copied().reduce(f32::min)?, peak(after));
+    let (floor, top) = (before.iter().copied().reduce(f32::min)?, first_top(after));
     if top <= LEAST_RISE * floor {
         return None;
     }
@@ -68,6 +71,19 @@ fn rise(energies: &[f32], onset: usize, width: usize) -> Option<Rise> {
     let heights = envelope[..end].iter().rev().map(height).take_while(|&height| height > MARGIN);
     let area: f32 = heights.map(|height| (height * (1.0 - height)).max(0.0)).sum();
     Some(Rise { steps: area / RAMP_AREA, end, top })
+}
+
+/// The height at which the envelope first levels off. A later swell is no part of the attack.
+fn first_top(envelope: &[f32]) -> f32 {
+    let high_enough = 0.5 * peak(envelope);
+    let (mut mark, mut marked_at) = (0.0, 0);
+    let rising = envelope.iter().enumerate().take_while(|&(step, &value)| {
+        if value > STILL_RISING * mark {
+            (mark, marked_at) = (value, step);
+        }
+        mark < high_enough || step < marked_at + LEVEL_STEPS
+    });
+    peak(&envelope[..rising.count()])
 }
 
 /// A low note's energy comes in one burst to a period, which makes a staircase of its rise.
@@ -118,6 +134,14 @@ mod tests {
                 assert!(error_ms.abs() < 4.0, "{attack_ms} ms at {f0_hz} Hz: {error_ms}");
             }
         }
+    }
+
+    #[test]
+    fn a_later_swell_is_no_part_of_the_attack() {
+        let swell =
+            |(n, sample): (usize, &f32)| sample * (1.0 + n.saturating_sub(7000) as f32 / 10_000.0);
+        let swelling: Vec<f32> = ramped(220.0, 15.0).iter().enumerate().map(swell).collect();
+        assert!((attack_len(&swelling, 2000, Some(200.45)).unwrap() / 44.1 - 15.0).abs() < 2.0);
     }
 
     #[test]

@@ -17,7 +17,7 @@ const LEAST_CYCLES: f32 = 2.0;
 /// Shorter than two cycles of a usual vibrato.
 const SHORTEST_S: f32 = 0.35;
 /// A regular swing accounts for at least this share of the variance.
-const REGULAR_SHARE: f32 = 0.6;
+const REGULAR_SHARE: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Modulation {

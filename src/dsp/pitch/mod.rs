@@ -99,6 +99,12 @@ mod tests {
     }
 
     #[test]
+    fn rumble_is_not_the_fundamental() {
+        let parts = [(20.0, 0.05), (200.0, 0.4), (400.0, 0.2), (600.0, 0.1)];
+        assert_finds(PitchMethod::Partials, &parts, 200.0, 1.0);
+    }
+
+    #[test]
     fn no_method_hears_a_pitch_in_noise_or_silence() {
         for &method in PitchMethod::ALL {
             assert_eq!(estimate(method, &[0.0; 2100]), None, "{method:?}");

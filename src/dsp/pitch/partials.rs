@@ -2,7 +2,7 @@
 
 use super::cepstrum::Cepstrum;
 use super::harmonics::{fit, strong_peaks};
-use super::{Evidence, Fundamental};
+use super::{Evidence, Fundamental, LOWEST_HZ};
 use crate::dsp::spectrum::Resolution;
 
 /// Half a fundamental explains all that the whole does, so it must explain this much more to win.
@@ -20,13 +20,13 @@ impl Fundamental for Partials {
     fn estimate(&mut self, frame: &Evidence) -> Option<f32> {
         let strong = strong_peaks(frame.peaks);
         // A tone with one or two partials has no ripple for the cepstrum to find.
-        let lowest_hz = strong.first()?.frequency_hz;
+        let lowest_hz = strong.iter().map(|peak| peak.frequency_hz).find(|&hz| hz >= LOWEST_HZ)?;
         let cepstral_hz = self.0.strongest_hz(frame.spectrum).unwrap_or(lowest_hz);
         let candidates_hz = [cepstral_hz, 2.0 * cepstral_hz, 3.0 * cepstral_hz, lowest_hz];
         let fits = candidates_hz.map(|hz| fit(&strong, hz));
         let best_share = fits.iter().flatten().map(|fit| fit.share).reduce(f32::max)?;
         let good =
             fits.iter().flatten().filter(|fit| fit.share >= best_share - LOWER_OCTAVE_MARGIN);
-        good.map(|fit| fit.f0_hz).reduce(f32::max)
+        good.map(|fit| fit.f0_hz).reduce(f32::max).filter(|&hz| hz >= LOWEST_HZ)
     }
 }

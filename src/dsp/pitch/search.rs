@@ -24,12 +24,13 @@ pub(super) fn middle(samples: &[f32]) -> &[f32] {
 pub(super) fn first_near_best(scores: &[f32], share: f32) -> Option<(f32, f32)> {
     // No vertex rises from under half the best to near it, and most scores are under that.
     let floor = 0.5 * share * scores.iter().copied().fold(0.0, larger);
-    let peaks = (1u16..).zip(scores.array_windows()).filter_map(|(index, &[before, at, after])| {
-        (at > floor && at > before && at >= after).then(|| {
+    let peaks = (1u16..)
+        .zip(scores.array_windows())
+        .filter(|&(_, &[before, at, after])| at > floor && at > before && at >= after)
+        .map(|(index, &[before, at, after])| {
             let (offset, height) = vertex(before, at, after);
             (f32::from(index) + offset, height)
-        })
-    });
+        });
     let best = peaks.clone().map(|(_, height)| height).reduce(larger)?;
     peaks.into_iter().find(|&(_, height)| height >= share * best)
 }

@@ -12,6 +12,9 @@ use crate::history::levels::heard_s;
 const MEASURED_RANGE_DB: f32 = 60.0;
 /// One this far under it in both is masked, and no EQ move there would be heard.
 const AUDIBLE_RANGE_DB: f32 = 40.0;
+/// In the bass the ear is less keen, and a band this far under holds only rumble.
+const RUMBLE_HZ: f32 = 150.0;
+const RUMBLE_RANGE_DB: f32 = 20.0;
 /// Neighbouring bands that all differ by this much make one region...
 const REGION_DB: f32 = 1.0;
 /// ...which is worth a finding from this size and width. One band alone may be one loud note.
@@ -72,7 +75,10 @@ type Point = (f32, f32);
 /// The largest regions of difference, the largest first.
 pub(super) fn findings(bands: &[ToneBand], gain_db: f32, [_, name]: [&str; 2]) -> Vec<ToneFinding> {
     let is_audible = within_range(bands, AUDIBLE_RANGE_DB);
-    let audible = bands.iter().filter(|band| is_audible(band));
+    let is_more_than_rumble = within_range(bands, RUMBLE_RANGE_DB);
+    let audible = bands.iter().filter(|band| {
+        if band.centre_hz < RUMBLE_HZ { is_more_than_rumble(band) } else { is_audible(band) }
+    });
     let points: Vec<Point> =
         audible.filter_map(|band| Some((band.centre_hz, band.difference_db? - gain_db))).collect();
     let side = |point: &Point| i8::from(point.1 >= REGION_DB) - i8::from(point.1 <= -REGION_DB);

@@ -4,9 +4,9 @@ use super::comparison::{ToneFinding, ToneTopic};
 use crate::compare::Note;
 use crate::dsp::statistics::median;
 
-/// A habit takes this many notes, with this share of them on the same side.
-const LEAST_NOTES: usize = 3;
-const AGREEING_SHARE: f32 = 0.75;
+/// A habit takes this many notes, and a median difference of this many median deviations.
+const LEAST_NOTES: usize = 4;
+const HABIT_DEVIATIONS: f32 = 2.0;
 /// One take is noisier from twice the other's noisiness, if the gap is also this share of its power.
 const NOISIER_SHARE: f32 = 0.05;
 /// One note stands out, among at least this many, if its brightness strays from the usual
@@ -14,8 +14,8 @@ const NOISIER_SHARE: f32 = 0.05;
 const LEAST_NOTES_TO_STAND_OUT: usize = 6;
 const STRAY_DEVIATIONS: f32 = 6.0;
 const STRAY_CENTS: f32 = 400.0;
-/// ...and its envelopes are this many times as far apart as usual.
-const STRAY_DISTANCE: f32 = 1.3;
+/// ...and its envelopes are this much further apart than usual.
+const STRAY_DISTANCE_DB: f32 = 1.5;
 const MOST_SINGLE_NOTES: usize = 2;
 
 /// A way of playing that can differ throughout.
@@ -89,6 +89,13 @@ fn values(notes: &[Note], difference: fn(&Note) -> Option<f32>) -> Vec<f32> {
     same_notes(notes).filter_map(difference).filter(|value| value.is_finite()).collect()
 }
 
+/// The median and the median distance from it, given at least `least` values.
+fn centre_and_deviation(mut values: Vec<f32>, least: usize) -> Option<(f32, f32)> {
+    let centre = median(&mut values).filter(|_| values.len() >= least)?;
+    values.iter_mut().for_each(|value| *value = (*value - centre).abs());
+    Some((centre, median(&mut values)?))
+}
+
 pub(super) fn of_noise(noisiness: [Option<f32>; 2], names: [&str; 2]) -> Option<ToneFinding> {
     let shares = [noisiness[0]?, noisiness[1]?].map(|share| share.clamp(0.0, 1.0));
     let noisier = usize::from(shares[1] > shares[0]);
@@ -102,12 +109,10 @@ pub(super) fn of_noise(noisiness: [Option<f32>; 2], names: [&str; 2]) -> Option<
 
 pub(super) fn of_playing(notes: &[Note], names: [&str; 2]) -> impl Iterator<Item = ToneFinding> {
     HABITS.iter().filter_map(move |habit| {
-        let mut values = values(notes, habit.difference);
-        let usual = median(&mut values)?;
-        let agreeing = values.iter().filter(|&&value| value * usual > 0.0).count();
-        let is_habit =
-            agreeing >= LEAST_NOTES && agreeing as f32 >= AGREEING_SHARE * values.len() as f32;
-        (is_habit && usual.abs() >= habit.notable && usual.is_finite()).then(|| ToneFinding {
+        let (usual, deviation) =
+            centre_and_deviation(values(notes, habit.difference), LEAST_NOTES)?;
+        let is_habit = usual.abs() >= habit.notable.max(HABIT_DEVIATIONS * deviation);
+        (is_habit && usual.is_finite()).then(|| ToneFinding {
             topic: habit.topic,
             text: (habit.text)(names[usize::from(usual > 0.0)], usual.abs()),
             time_s: None,
@@ -134,11 +139,10 @@ pub(super) fn of_single_notes(notes: &[Note], [a_name, b_name]: [&str; 2]) -> Ve
 
 /// The time of each note that stands out, and how much brighter than usual B is there.
 fn strays(notes: &[Note]) -> Option<Vec<(f64, f32)>> {
-    let mut cents = values(notes, |note| note.brightness_cents);
-    let usual_cents = median(&mut cents).filter(|_| cents.len() >= LEAST_NOTES_TO_STAND_OUT)?;
-    cents.iter_mut().for_each(|cents| *cents = (*cents - usual_cents).abs());
-    let least_cents = STRAY_CENTS.max(STRAY_DEVIATIONS * median(&mut cents)?);
-    let least_db = STRAY_DISTANCE * median(&mut values(notes, |note| note.mfcc_distance_db))?;
+    let brightness = values(notes, |note| note.brightness_cents);
+    let (usual_cents, deviation) = centre_and_deviation(brightness, LEAST_NOTES_TO_STAND_OUT)?;
+    let least_cents = STRAY_CENTS.max(STRAY_DEVIATIONS * deviation);
+    let least_db = STRAY_DISTANCE_DB + median(&mut values(notes, |note| note.mfcc_distance_db))?;
     let stray = |note: &Note| {
         let cents = note.brightness_cents? - usual_cents;
         (cents.abs() >= least_cents && note.mfcc_distance_db? >= least_db)

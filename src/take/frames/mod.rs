@@ -37,6 +37,7 @@ pub(crate) const CURVE_POINTS: usize = axis::POINTS;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Curve(pub(crate) [i8; CURVE_POINTS]);
 
+#[cfg(feature = "plugin")]
 impl Curve {
     pub(crate) const LOWEST_HZ: f32 = axis::LOWEST_HZ;
     pub(crate) const HIGHEST_HZ: f32 = axis::HIGHEST_HZ;
@@ -44,7 +45,9 @@ impl Curve {
     pub(crate) fn frequency_hz(point: usize) -> f32 {
         axis::frequency_hz(point)
     }
+}
 
+impl Curve {
     fn of(levels_db: &axis::Levels) -> Self {
         // Adding this leaves the nearest whole number in the low bits. Unlike a cast, it vectorises.
         const ROUNDER: f32 = 1.5 * (1 << 23) as f32;

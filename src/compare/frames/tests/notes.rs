@@ -59,7 +59,6 @@ fn a_vibrato_widened_from_20_to_50_cents_reads_30_wider() {
     for f0_hz in [110.0, 220.0, 440.0] {
         let [a, b] = [(5.5, 20.0), (6.2, 50.0)].map(|vibrato| Held { f0_hz, vibrato, ..PLAIN });
         let note = sung(a, b);
-        println!("{f0_hz} Hz: {:?} cents", note.vibrato_depth_cents);
         assert_near(note.vibrato_depth_cents, 30.0, 1.5);
         assert_near(note.vibrato_rate_hz, 0.7, 0.1);
         assert_eq!(note.tremolo_depth_db, None);
@@ -93,7 +92,6 @@ fn an_attack_slowed_from_5_to_40_ms_reads_35_longer() {
                 Held { f0_hz, attack_s, decay_db_per_s, length_s: 0.5, ..PLAIN }.render()
             });
             let note = first_pair(&a, &b, &Settings::for_profile(profile));
-            println!("{profile:?}, {f0_hz} Hz: {:?} ms", note.attack_ms);
             assert_near(note.attack_ms, 35.0, share * 35.0);
         }
     }

@@ -29,8 +29,10 @@ fn a_sine_of_880_hz_reads_within_a_hundredth_by_phase_and_worse_by_parabola() {
         let readings = partial_of(&sine, method);
         readings.iter().map(|&(_, hz)| f64::from(hz) - 880.0).sum::<f64>() / readings.len() as f64
     });
-    println!("mean error: {phase} Hz by phase, {parabola} Hz by parabola");
-    assert!(phase.abs() < 0.01 && phase.abs() < parabola.abs() && parabola.abs() < 0.5);
+    assert!(
+        phase.abs() < 0.01 && phase.abs() < parabola.abs() && parabola.abs() < 0.5,
+        "{phase} and {parabola} Hz"
+    );
 }
 
 #[test]
@@ -39,8 +41,7 @@ fn a_chirp_from_200_to_500_hz_is_one_track_within_two_cents() {
     let chirp = harmonic_tone(44_100.0, 3.0, &[0.5], chirp_hz, |_| 1.0);
     let error = |&(time_s, hz): &(f64, f32)| cents(chirp_hz(time_s) as f32, hz).abs();
     let worst = partial_of(&chirp, FrequencyMethod::Phase).iter().map(error).fold(0.0, f32::max);
-    println!("worst error: {worst} cents");
-    assert!(worst < 2.0);
+    assert!(worst < 2.0, "{worst} cents");
 }
 
 #[test]
