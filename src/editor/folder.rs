@@ -64,7 +64,9 @@ impl FolderChooser {
         if !self.is_open {
             return None;
         }
-        let modal = Modal::new(Id::unique("export folder")).show(context, |ui| {
+        let frame =
+            egui::Frame::popup(&context.global_style()).fill(theme::SURFACE).inner_margin(14);
+        let modal = Modal::new(Id::unique("export folder")).frame(frame).show(context, |ui| {
             ui.set_width(460.0);
             ui.heading("Export folder");
             ui.add_enabled_ui(!self.reading.is_running(), |ui| self.browse(ui));

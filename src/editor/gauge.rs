@@ -57,8 +57,9 @@ impl Gauge {
     /// Labels the band's edges with `label`, or half the reach where there is no band.
     pub(super) fn label_ticks(&self, plot: &Plot, label: fn(&Plot, f32, &str)) {
         let edges = self.band.unwrap_or(Rangef::point(0.0).expand(0.5 * self.reach));
+        let whole = [edges.min, edges.max].iter().all(|edge| (edge - edge.round()).abs() < 0.25);
         for value in [edges.min, edges.max] {
-            label(plot, value, &signed(Some(value), usize::from(edges.span() < 4.0)));
+            label(plot, value, &signed(Some(value), usize::from(!whole)));
         }
     }
 }

@@ -150,7 +150,10 @@ fn scale(ui: &Ui, rect: Rect, gauge: &Gauge, distribution: &Distribution, recent
     let plot = Plot::new(ui, rect, gauge.scale(), Scale::Linear(0.0, 1.0));
     gauge.band.inspect(|band| plot.column(*band, theme::TOLERANCE));
     plot.vertical(0.0, theme::AXIS);
-    plot.label_below(0.0, "0");
+    let is_clear = |edge: f32| (plot.x(edge) - plot.x(0.0)).abs() > 17.0;
+    if gauge.band.is_none_or(|band| is_clear(band.min) && is_clear(band.max)) {
+        plot.label_below(0.0, "0");
+    }
     gauge.label_ticks(&plot, |plot, value, text| plot.label_below(value, text));
 
     let colour = |value, normal| if gauge.is_fault(value) { theme::FAULT } else { normal };

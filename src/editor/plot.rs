@@ -117,13 +117,14 @@ impl Plot {
 
     /// Labelled lines across a linear `y`, at round values and as many as there is room for.
     pub(super) fn level_grid(&self) {
-        const ROOM: f32 = 15.0;
-        let (low, high) = (self.y.value(0.0), self.y.value(1.0));
-        let step = round_step((high - low) * f64::from(ROOM / self.rect.height().max(ROOM)));
+        let room = (self.rect.height() / 8.0).clamp(15.0, 40.0);
+        let ends = [self.y.value(0.0), self.y.value(1.0)];
+        let (low, high) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+        let step = round_step((high - low) * f64::from(room / self.rect.height().max(room)));
         for value in multiples(step, low, high) {
             if self.rect.y_range().shrink(3.0).contains(self.y(value)) {
                 self.horizontal(value, if value == 0.0 { theme::AXIS } else { theme::GRID });
-                self.label_left(value, &plain(Some(value as f32), usize::from(step < 1.0)));
+                self.label_left(value, &plain(Some(value as f32), decimals(step)));
             }
         }
     }
@@ -214,6 +215,11 @@ pub(super) fn round_step(least: f64) -> f64 {
         .into_iter()
         .find(|&step| step >= least)
         .unwrap_or(10.0 * decade)
+}
+
+/// How many decimals tell multiples of `step` apart.
+pub(super) fn decimals(step: f64) -> usize {
+    (-step.log10()).ceil().max(0.0) as usize
 }
 
 /// The multiples of `step` from `from` to `to`; never more than fit on a screen.

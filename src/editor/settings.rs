@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use egui::{Align, Button, Layout, Rect, ScrollArea, Slider, SliderClamping, Ui, vec2};
 
 use super::folder::FolderChooser;
+use super::plot::decimals;
 use super::theme;
 use super::widgets::{self, Cut, plain, with_unit};
 use crate::choice::Choice;
@@ -20,7 +21,6 @@ pub(super) struct SettingsPanel {
     /// The settings while a slider is held. Most changes restart the analysis, so they are sent
     /// once, when it is let go.
     draft: Option<Settings>,
-    bench_open: bool,
     folder: FolderChooser,
 }
 
@@ -31,9 +31,7 @@ impl SettingsPanel {
         let mut edited = self.draft.take().unwrap_or(current);
 
         let top = rect.cut_top(theme::CONTROL_HEIGHT);
-        let mut tabs = widgets::from_left(ui, "settings tabs", top);
-        tabs.selectable_value(&mut self.bench_open, false, "General");
-        tabs.selectable_value(&mut self.bench_open, true, "Advanced");
+        widgets::heading(ui.painter(), top, "Settings", "");
         let mut corner = widgets::from_right(ui, "defaults", top);
         let defaults = Settings::for_profile(current.profile);
         if corner.add_enabled(edited != defaults, Button::new("Restore defaults")).clicked() {
@@ -45,15 +43,15 @@ impl SettingsPanel {
         ScrollArea::vertical().auto_shrink(false).show(
             &mut widgets::stack(ui, "settings", rect),
             |ui| {
-                ui.spacing_mut().item_spacing = vec2(3.0 * theme::GAP, 6.0);
+                ui.spacing_mut().item_spacing = vec2(3.0 * theme::GAP, 3.0);
                 ui.columns_const(|[first, second, third]| {
-                    if self.bench_open {
-                        bench([first, second, third], &mut edited);
-                    } else {
-                        tolerances(first, &mut edited.tolerances);
-                        detection(second, &mut edited);
-                        self.export(third, link);
-                    }
+                    tolerances(first, &mut edited.tolerances);
+                    detection(second, &mut edited);
+                    self.export(third, link);
+                });
+                ui.separator();
+                ui.columns_const(|[first, second, third]| {
+                    bench([first, second, third], &mut edited)
                 });
             },
         );
@@ -118,14 +116,14 @@ fn detection(ui: &mut Ui, settings: &mut Settings) {
 
 fn bench([first, second, third]: [&mut Ui; 3], settings: &mut Settings) {
     let frames = &mut settings.frames;
-    first.heading("Frames");
+    first.heading("Advanced: frames");
     let tip = "Trades how narrow a partial looks against how much it leaks.";
     choice(first, "Window shape", &mut frames.window_shape, tip);
     let tip = "Longer windows tell low partials apart; shorter ones follow fast notes.";
     choice(first, "Window size", &mut frames.window_size, tip);
     choice(first, "Overlap", &mut frames.overlap, "More overlap gives more frames, for more CPU.");
 
-    second.heading("Methods");
+    second.heading("Advanced: methods");
     choice(second, "Onsets", &mut settings.onset_function, "The curve whose peaks mark new notes.");
     choice(
         second,
@@ -135,7 +133,7 @@ fn bench([first, second, third]: [&mut Ui; 3], settings: &mut Settings) {
     );
     choice(second, "Fundamental", &mut frames.pitch_method, "How a single note's pitch is found.");
 
-    third.heading("Pictures");
+    third.heading("Advanced: pictures");
     choice(third, "Envelope", &mut frames.envelope_method, "How the spectral envelope is drawn.");
     let tip = "Constant-Q gives every octave the same detail.";
     choice(third, "Spectrogram", &mut frames.spectrogram, tip);
@@ -178,7 +176,7 @@ fn slider(
         if ui.add(slider).accessible_name(name).on_hover_text(tip).changed() {
             *value = crate::settings::clamp((dragged / step).round() * step, range);
         }
-        let decimals = (-step.log10()).ceil().max(0.0) as usize;
+        let decimals = decimals(step.into());
         widgets::line(
             ui,
             with_unit(plain(Some(*value), decimals), unit),

@@ -82,7 +82,6 @@ fn a_slider_that_restarts_the_analysis_applies_when_it_is_let_go() {
 fn the_advanced_settings_choose_the_methods() {
     let mut session = Session::new(RATE_HZ);
     session.click("Settings");
-    session.click("Advanced");
     session.choose("Window size", WindowSize::Longest.label());
     assert_eq!(session.link().settings().frames.window_size, WindowSize::Longest);
 }

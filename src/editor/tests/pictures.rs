@@ -130,9 +130,6 @@ fn panels(session: &mut Session, folder: &Path) {
     session.window.get_by_label("Choose folder…").click();
     session.wait_for("Mixes");
     session.save_formats(folder, "folder");
-    session.click("Cancel");
-    session.click("Advanced");
-    session.save_formats(folder, "advanced");
 }
 
 fn empty_states(folder: &Path) {

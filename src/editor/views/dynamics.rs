@@ -1,5 +1,7 @@
 //! RMS, peak and crest: both takes on the left, and their difference on the right.
 
+use std::ops::RangeInclusive;
+
 use egui::{Rect, Stroke, Ui};
 
 use super::recent::Recent;
@@ -9,13 +11,14 @@ use crate::editor::theme;
 use crate::editor::widgets::{self, Cut, plain};
 use crate::history::frames::{AbsoluteDifference, FrameStatistics};
 use crate::history::judgement::{REFERENCE_SOURCE, Reference, Typical};
+use crate::settings::clamp;
 use crate::take::frames::{Dynamics, Frame};
 
-const LEVEL_RANGE_DB: f32 = 42.0;
-/// The top of the level scale moves in steps this large, so that it mostly stands still.
-const HEADROOM_STEP_DB: f32 = 6.0;
-const LARGEST_CREST_DB: f64 = 24.0;
-const DIFFERENCE_REACH_DB: f32 = 15.0;
+/// Scales fit the data, from a squashed wall of guitars to notes with silence between them.
+const RANGE_DB: RangeInclusive<f32> = 12.0..=48.0;
+const DIFFERENCE_REACH_DB: RangeInclusive<f32> = 6.0..=18.0;
+/// A scale's ends move in steps this large, so that they mostly stand still.
+const STEP_DB: f32 = 6.0;
 
 struct Measure {
     name: &'static str,
@@ -55,20 +58,18 @@ const MEASURES: [Measure; 3] = [
 
 pub(super) fn show(ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     rect.cut_bottom(CAPTION - 4.0);
-    let peaks_db =
-        recent.frames.iter().flat_map(|pair| &pair.takes).filter_map(|take| take.dynamics.peak_db);
-    let top_db = (peaks_db.fold(SILENCE_DB, f32::max) / HEADROOM_STEP_DB).ceil() * HEADROOM_STEP_DB;
-    let levels = Scale::Linear((top_db - LEVEL_RANGE_DB).into(), (top_db + 1.0).into());
-    let scales = [levels, levels, Scale::Linear(0.0, LARGEST_CREST_DB)];
-
     let rows: [Rect; 3] = widgets::rows(rect, 2.0);
     for (index, measure) in MEASURES.iter().enumerate() {
         let mut left = rows[index];
         let right = left.cut_right(0.42 * left.width());
         let labelled = index + 1 == MEASURES.len();
-        measure.both(ui, left, scales[index], recent, scene, labelled);
+        measure.both(ui, left, recent, scene, labelled);
         measure.difference(ui, right, recent, scene, labelled);
     }
+}
+
+fn step_up(db: f32) -> f32 {
+    (db / STEP_DB).ceil() * STEP_DB
 }
 
 impl Measure {
@@ -76,18 +77,18 @@ impl Measure {
         (self.read)(&take.dynamics).filter(|_| is_sounding(&take.dynamics))
     }
 
-    fn both(
-        &self,
-        ui: &Ui,
-        mut rect: Rect,
-        y: Scale,
-        recent: &Recent,
-        scene: &Scene,
-        labelled: bool,
-    ) {
+    fn scale(&self, recent: &Recent) -> Scale {
+        let values =
+            || recent.frames.iter().flat_map(|pair| &pair.takes).filter_map(|take| self.of(take));
+        let top_db = step_up(values().fold(SILENCE_DB, f32::max));
+        let range_db = clamp(step_up(top_db - values().fold(top_db, f32::min)), RANGE_DB);
+        Scale::Linear((top_db - range_db).into(), top_db.into())
+    }
+
+    fn both(&self, ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene, labelled: bool) {
         rect.cut_left(GUTTER);
         let top = rect.cut_top(CAPTION);
-        let plot = Plot::new(ui, rect, recent.time_scale(), y);
+        let plot = Plot::new(ui, rect, recent.time_scale(), self.scale(recent));
         plot.level_grid();
         recent.time_grid(&plot, labelled);
         // A is drawn last, so that it lies over B.
@@ -109,14 +110,16 @@ impl Measure {
     fn difference(&self, ui: &Ui, mut rect: Rect, recent: &Recent, scene: &Scene, labelled: bool) {
         rect.cut_left(GUTTER + theme::GAP);
         let top = rect.cut_top(CAPTION);
-        let plot =
-            Plot::new(ui, rect, recent.time_scale(), Scale::around_zero(DIFFERENCE_REACH_DB));
-        plot.level_grid();
-        recent.time_grid(&plot, labelled);
         let points = recent.frames.iter().map(|pair| {
             let [a, b] = pair.takes.each_ref().map(|take| self.of(take));
             (pair.time_s, a.zip(b).map(|(a, b)| b - a))
         });
+        let largest_db =
+            points.clone().filter_map(|point| point.1).map(f32::abs).fold(0.0, f32::max);
+        let y = Scale::around_zero(clamp(step_up(largest_db), DIFFERENCE_REACH_DB));
+        let plot = Plot::new(ui, rect, recent.time_scale(), y);
+        plot.level_grid();
+        recent.time_grid(&plot, labelled);
         plot.area(points.clone(), 0.0, theme::TAKES.map(|colour| colour.gamma_multiply(0.55)));
         plot.curve(points, Stroke::new(1.0, theme::TEXT_WEAK));
 

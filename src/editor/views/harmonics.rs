@@ -12,14 +12,16 @@ use crate::editor::plot::{CAPTION, GUTTER, Plot, Scale};
 use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Cut, plain, signed, with_unit};
-use crate::take::frames::Curve;
+use crate::take::frames::{Curve, Partial};
 
 /// Partials are drawn in this range; above it a guitar or a voice has only noise.
 const SHOWN_HZ: Scale = Scale::Log(55.0, 8000.0);
 /// Weaker partials than this, against the frame's strongest, would bury the picture in lines.
 const PARTIAL_RANGE_DB: f32 = 30.0;
+/// Above the lowest few, partials lie too close on a logarithmic scale to follow.
+const MOST_PARTIALS: usize = 10;
 /// A shorter track is a flicker of noise.
-const FEWEST_POINTS: usize = 3;
+const FEWEST_POINTS: usize = 4;
 /// The harmonics' bars are medians over this long.
 const STEADY_S: f64 = 0.5;
 const HARMONICS: usize = 7;
@@ -48,11 +50,12 @@ pub(super) fn show(
         plot.frequency_labels();
         partials(&plot, recent, take);
 
-        let f0_hz = recent.last(STEADY_S).iter().rev().find_map(|pair| pair.takes[take].f0_hz);
+        let steady = recent.last(STEADY_S).iter();
+        let f0_hz =
+            median(&mut steady.filter_map(|pair| pair.takes[take].f0_hz).collect::<Vec<_>>());
         let fundamental =
             (format!("fundamental {}", with_unit(plain(f0_hz, 1), "Hz")), theme::TAKES[take]);
-        let tip =
-            "Brighter is louder. The lines follow the strongest partials from frame to frame.";
+        let tip = "Brighter is louder. The lines follow the lower partials from frame to frame.";
         widgets::caption(
             ui,
             top,
@@ -68,9 +71,8 @@ fn partials(plot: &Plot, recent: &Recent, take: usize) {
     for pair in &recent.frames {
         let partials = &pair.takes[take].partials;
         let strongest_db = partials.iter().map(|partial| partial.level_db).fold(f32::MIN, f32::max);
-        for partial in
-            partials.iter().filter(|partial| partial.level_db > strongest_db - PARTIAL_RANGE_DB)
-        {
+        let strong = |partial: &&Partial| partial.level_db > strongest_db - PARTIAL_RANGE_DB;
+        for partial in partials.iter().filter(strong).take(MOST_PARTIALS) {
             tracks
                 .entry(partial.track)
                 .or_default()

@@ -15,8 +15,8 @@ use crate::take::frames::{CURVE_POINTS, Curve, Frame};
 const FREQUENCIES_HZ: Scale = Scale::Log(45.0, 18_000.0);
 /// The curves are means over this much sound, which steadies them without lagging behind a note.
 const STEADY_S: f64 = 0.3;
-const RANGE_DB: f32 = 78.0;
-const HEADROOM_STEP_DB: f32 = 12.0;
+const RANGE_DB: f32 = 84.0;
+const HEADROOM_STEP_DB: f32 = 6.0;
 /// The tone balance's scale grows in steps of this.
 const BALANCE_STEP_DB: f32 = 6.0;
 
@@ -39,10 +39,12 @@ fn spectra(ui: &mut Ui, mut rect: Rect, recent: &Recent, scene: &Scene) {
     rect.cut_left(GUTTER);
     rect.cut_bottom(CAPTION - 4.0);
     let key = [0, 1].map(|take| (scene.sides[take].to_owned(), theme::TAKES[take]));
-    let title =
-        format!("Spectrum and envelope ({}), dBFS", scene.settings.frames.envelope_method.label());
-    let tip = "The shaded spectrum shows the partials, the line their envelope, and the flags the formants.";
-    widgets::caption(ui, rect.cut_top(CAPTION), &title, &key, tip);
+    let tip = format!(
+        "The shaded spectrum shows the partials, the line their envelope ({}), and the flags the \
+         formants.",
+        scene.settings.frames.envelope_method.label().to_lowercase(),
+    );
+    widgets::caption(ui, rect.cut_top(CAPTION), "Spectrum and envelope, dBFS", &key, &tip);
 
     let steady = recent.last(STEADY_S);
     if steady.is_empty() {

@@ -10,7 +10,7 @@ use crate::report::Report;
 use crate::take::frames::Timbre;
 
 const ROW_HEIGHT: f32 = 18.0;
-const CELL_WIDTH: f32 = 56.0;
+const CELL_WIDTH: f32 = 60.0;
 
 pub(super) fn show(ui: &mut Ui, mut rect: Rect, report: &Report, scene: &Scene) {
     let gap = 3.0 * theme::GAP;

@@ -20,6 +20,8 @@ const LEAST_BALANCE_DB: f32 = 1.0;
 const LEAST_DRIFT_TOLERANCES: f32 = 0.5;
 /// A move leads the advice only if it brings this many more notes in a hundred within tolerance.
 const LEAST_GAIN_PERCENT: usize = 2;
+/// Fewer edits than this are quicker than any new take.
+const FEWEST_EDITS: usize = 8;
 
 /// What a piece of advice is about.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -35,6 +37,8 @@ pub(crate) enum AdviceKind {
     TuningDrift,
     /// B is louder throughout, by `amount` dB.
     Balance,
+    /// The attacks are too blurred for single timings to be trusted.
+    RoughTiming,
     /// Some sibilants are out of time.
     Sibilants,
     /// Single notes need an edit.
@@ -85,8 +89,11 @@ pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) 
     };
     let worded = |(each, after): (Move, Counts)| each.advice(now, &after);
     let mut advice: Vec<Advice> = gainful.into_iter().map(worded).collect();
+    let caution = rough_timing(notes);
+    let scatter = edits(&left, moved_first, caution.is_none());
+    advice.extend(caution);
     advice.extend(sibilants(&left));
-    advice.extend(edits(&left, moved_first));
+    advice.extend(scatter);
     advice.extend(replays(&left, sides));
     advice.extend(idle.into_iter().map(worded));
     advice.extend(balance(notes, b));
@@ -174,6 +181,18 @@ fn balance(notes: &[Note], b: &str) -> Option<Advice> {
     Some(Advice { kind: AdviceKind::Balance, text, amount: Some(level_db), share_within: None })
 }
 
+fn rough_timing(notes: &[Note]) -> Option<Advice> {
+    let timed = || figure::comparable(notes).filter(|note| note.timing_ms.is_some());
+    let rough = timed().filter(|note| figure::TIMING.is_rough(note)).count();
+    (2 * rough > timed().count()).then(|| Advice {
+        kind: AdviceKind::RoughTiming,
+        text: "The attacks are blurred, so single timings are rough and the scatter reads high: \
+               analyse the DI or dry tracks if you have them."
+            .to_owned(),
+        ..Advice::default()
+    })
+}
+
 fn sibilants(left: &Counts) -> Option<Advice> {
     (left.sibilant > 0).then(|| Advice {
         kind: AdviceKind::Sibilants,
@@ -185,8 +204,8 @@ fn sibilants(left: &Counts) -> Option<Advice> {
     })
 }
 
-/// The scatter that is left once every move is made.
-fn edits(left: &Counts, moved_first: bool) -> Option<Advice> {
+/// The scatter that is left once every move is made. Only `sure` figures can ask for a new take.
+fn edits(left: &Counts, moved_first: bool, sure: bool) -> Option<Advice> {
     let same_notes = left.paired - left.different_note;
     let off = same_notes - left.within;
     if off == 0 {
@@ -209,9 +228,11 @@ fn edits(left: &Counts, moved_first: bool) -> Option<Advice> {
     };
     let notes = counted(off, "note");
     let lead = if moved_first { "After that, scatter still leaves" } else { "Scatter leaves" };
-    let (kind, action) = match Grade::of(left.within, same_notes) {
-        Grade::Loose => (AdviceKind::NewTake, "a new take may be quicker than editing"),
-        Grade::Natural | Grade::Tight => (AdviceKind::Edit, "edit what you can hear"),
+    let hopeless = off >= FEWEST_EDITS && Grade::of(left.within, same_notes) == Grade::Loose;
+    let (kind, action) = if hopeless && sure {
+        (AdviceKind::NewTake, "a new take may be quicker than editing")
+    } else {
+        (AdviceKind::Edit, "edit what you can hear")
     };
     let text = format!("{lead} {notes} out {causes}: {action}.");
     Some(Advice { kind, text, ..Advice::default() })

@@ -36,7 +36,7 @@ pub(crate) struct Slip {
     pub(crate) fault: Fault,
     /// The difference in the fault's unit. For a missing note, 1 if B lacks it and -1 if A does.
     pub(crate) amount: f32,
-    /// In tolerances, and less where the measurement is unsure.
+    /// In tolerances, times the confidence, so that a guess never tops the list.
     pub(crate) severity: f32,
 }
 
@@ -85,20 +85,20 @@ impl Judge {
         if note.different_note {
             return whole(Fault::DifferentNote, 0.0, DIFFERENT_NOTE_SEVERITY);
         }
-        let (limit, sure) = (&self.tolerances, &note.confidence);
-        let level_db = figure::LEVEL.of(note).map(|level_db| level_db - self.balance_db);
+        let limit = &self.tolerances;
         [
-            (Fault::Timing, figure::TIMING.of(note), limit.timing_ms, sure.timing),
-            (Fault::Release, figure::RELEASE.of(note), limit.release_ms, sure.release),
-            (Fault::Pitch, figure::PITCH.of(note), limit.pitch_cents, sure.pitch),
-            (Fault::Level, level_db, limit.level_db, sure.level),
-            (Fault::Sibilant, figure::SIBILANT.of(note), limit.timing_ms, sure.sibilant),
+            (Fault::Timing, &figure::TIMING, 0.0, limit.timing_ms),
+            (Fault::Release, &figure::RELEASE, 0.0, limit.release_ms),
+            (Fault::Pitch, &figure::PITCH, 0.0, limit.pitch_cents),
+            (Fault::Level, &figure::LEVEL, self.balance_db, limit.level_db),
+            (Fault::Sibilant, &figure::SIBILANT, 0.0, limit.timing_ms),
         ]
         .into_iter()
-        .filter_map(|(fault, amount, tolerance, confidence)| {
-            let amount = amount.filter(|amount| amount.abs() > tolerance)?;
+        .filter_map(|(fault, figure, centre, tolerance)| {
+            let amount =
+                Some(figure.of(note)? - centre).filter(|amount| amount.abs() > tolerance)?;
             let weight = if fault == Fault::Release { RELEASE_WEIGHT } else { 1.0 };
-            let trust = 0.5 + 0.5 * confidence.filter(|c| (0.0..1.0).contains(c)).unwrap_or(1.0);
+            let trust = figure.confidence(note).unwrap_or(1.0);
             let severity = (amount / tolerance).abs().min(LARGEST_SEVERITY) * weight * trust;
             Some(Slip { fault, amount, severity })
         })

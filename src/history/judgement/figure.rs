@@ -73,11 +73,33 @@ figures! {
 
 /// No measurement comes near this in any unit, so a larger value is damage in a saved file.
 const LARGEST_VALUE: f32 = 1e9;
+/// With less confidence than this, a timing can be several milliseconds wrong.
+const LEAST_SURE: f32 = 0.5;
 
 impl Figure {
     /// This figure of `note`, if it was measured.
     pub(crate) fn of(&self, note: &Note) -> Option<f32> {
         (self.read)(note).filter(|value| value.abs() <= LARGEST_VALUE)
+    }
+
+    /// From 0 to 1, for the figures that have one.
+    pub(crate) fn confidence(&self, note: &Note) -> Option<f32> {
+        let sure = &note.confidence;
+        let confidence = match self.id {
+            "timing_ms" => sure.timing,
+            "release_ms" => sure.release,
+            "sibilant_ms" => sure.sibilant,
+            "pitch_cents" => sure.pitch,
+            "level_db" | "peak_db" | "crest_db" => sure.level,
+            "formant_cents" => sure.formant,
+            _ => None,
+        };
+        confidence.filter(|confidence| (0.0..=1.0).contains(confidence))
+    }
+
+    /// Whether the figure is more of an estimate than a measurement.
+    pub(crate) fn is_rough(&self, note: &Note) -> bool {
+        self.confidence(note).is_some_and(|confidence| confidence < LEAST_SURE)
     }
 
     /// The number alone, such as "+12.4". Zero and distances have no sign.

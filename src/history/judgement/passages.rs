@@ -34,7 +34,7 @@ pub(crate) struct Passage {
     /// How many of its notes have a fault.
     pub(crate) notes: usize,
     /// What passages are ranked by: the root of the summed squares of each note's worst fault,
-    /// measured in tolerances.
+    /// measured in tolerances and weighted by its confidence.
     pub(crate) severity: f32,
     /// The worst note's worst fault.
     pub(crate) fault: Fault,

@@ -167,6 +167,18 @@ fn wide_scatter_asks_for_a_new_take() {
 }
 
 #[test]
+fn rough_timings_bring_a_caution_and_never_a_new_take_or_the_top_place() {
+    let verdict = verdict(&notes(40, |index, note| {
+        let sure = index == 10;
+        note.timing_ms = Some(if sure { 25.0 } else { [-80.0, 0.0, 80.0][index % 3] });
+        note.confidence.timing = Some(if sure { 0.9 } else { 0.2 });
+    }));
+    assert_eq!(verdict.advice[0].kind, AdviceKind::RoughTiming);
+    assert_eq!(advice(&verdict, AdviceKind::NewTake), None);
+    assert_eq!(verdict.passages[0].text, "Right 25 ms late");
+}
+
+#[test]
 fn a_late_sibilant_is_a_place_to_fix_but_leaves_the_grade_alone() {
     let verdict =
         verdict(&notes(10, |index, note| note.sibilant_ms = (index == 4).then_some(60.0)));

@@ -1,9 +1,8 @@
 //! The takes' envelopes: A above the line and B below.
 
-use egui::{Align2, Mesh, Rect};
+use egui::{Mesh, Rect};
 
 use crate::editor::plot::Plot;
-use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::engine::ENVELOPE_POINTS;
 use crate::plugin::link::Results;
@@ -20,7 +19,7 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    pub(super) fn paint(&mut self, plot: &Plot, results: &Results, scene: &Scene) {
+    pub(super) fn paint(&mut self, plot: &Plot, results: &Results) {
         self.update(results);
         let middle = plot.rect.center().y;
         let reach = 0.5 * plot.rect.height() - 2.0;
@@ -43,8 +42,6 @@ impl Outline {
             }
         }
         plot.painter.add(mesh);
-        plot.tag(Align2::LEFT_TOP, scene.sides[0], theme::TAKES[0]);
-        plot.tag(Align2::LEFT_BOTTOM, scene.sides[1], theme::TAKES[1]);
     }
 
     fn update(&mut self, results: &Results) {

@@ -1,17 +1,20 @@
 //! A lane for each judged figure, with a mark for each note.
 
-use egui::{Align2, Mesh, Pos2, Rect, Shape, Vec2, pos2};
+use egui::{Mesh, Pos2, Rect, Shape, Vec2, pos2};
 
 use crate::compare::Note;
 use crate::editor::gauge::Gauge;
 use crate::editor::plot::Plot;
 use crate::editor::scene::Scene;
 use crate::editor::{theme, widgets};
+use crate::history::judgement::Fault;
 
 /// With more notes than this to a point of width, marks would only cover each other.
 const CROWDED_NOTES_PER_POINT: f32 = 1.5;
 /// The side of the squares that a crowded lane is drawn in.
 const CELL: f32 = 2.0;
+/// A rough figure is drawn faint.
+const ROUGH_OPACITY: f32 = 0.4;
 
 pub(super) fn backdrop(plot: &Plot, gauge: &Gauge) {
     gauge.band.inspect(|band| plot.band(*band, theme::TOLERANCE));
@@ -26,25 +29,29 @@ pub(super) fn position(plot: &Plot, note: &Note, value: f32) -> Pos2 {
 
 pub(super) fn marks(plot: &Plot, gauge: &Gauge, notes: &[Note]) {
     plot.horizontal(0.0, theme::AXIS);
-    let values = notes
-        .iter()
-        .filter_map(|note| gauge.value(note).map(|value| (position(plot, note, value), value)));
+    let values = notes.iter().filter_map(|note| Some((note, gauge.value(note)?)));
     let crowding = notes.len() as f32 / plot.rect.width();
     if crowding > CROWDED_NOTES_PER_POINT {
-        cells(plot, values.map(|(at, value)| (at, gauge.is_fault(value))));
-    } else {
-        let radius = (0.3 / crowding).clamp(1.3, 2.6);
-        let centre = gauge.band.map_or(0.0, |band| band.center());
-        plot.painter.extend(values.map(|(at, value)| {
-            if gauge.is_fault(value) {
-                widgets::triangle(at, radius + 1.6, value > centre, theme::FAULT)
-            } else {
-                Shape::circle_filled(at, radius, theme::TEXT)
-            }
-        }));
+        let marks =
+            values.map(|(note, value)| (position(plot, note, value), gauge.is_fault(value)));
+        return cells(plot, marks);
     }
-    let name = format!("{}, {}", gauge.figure.label, gauge.figure.unit);
-    plot.tag(Align2::LEFT_TOP, &name, theme::TEXT_WEAK);
+    let radius = (0.3 / crowding).clamp(1.3, 2.6);
+    let centre = gauge.band.map_or(0.0, |band| band.center());
+    plot.painter.extend(values.map(|(note, value)| {
+        let at = position(plot, note, value);
+        let opacity = if gauge.figure.is_rough(note) { ROUGH_OPACITY } else { 1.0 };
+        if gauge.is_fault(value) {
+            widgets::triangle(
+                at,
+                radius + 1.6,
+                value > centre,
+                theme::FAULT.gamma_multiply(opacity),
+            )
+        } else {
+            Shape::circle_filled(at, radius, theme::TEXT.gamma_multiply(opacity))
+        }
+    }));
 }
 
 /// Draws marks as a density, so that the cost of painting is bounded by the lane's area.
@@ -74,9 +81,8 @@ fn cells(plot: &Plot, marks: impl Iterator<Item = (Pos2, bool)>) {
 /// Marks what no lane shows: a cross on the side that misses a note or between two different
 /// notes, and a triangle where a note's end or its sibilant is out.
 pub(super) fn slips(plot: &Plot, notes: &[Note], scene: &Scene) {
-    use crate::history::judgement::Fault;
     /// Nearer marks on one row would only cover each other.
-    const ROOM: f32 = 3.0;
+    const ROOM: f32 = 8.0;
     let rows = [plot.rect.top() + 7.0, plot.rect.center().y, plot.rect.bottom() - 7.0];
     let mut free_x = [f32::MIN; 3];
     for note in notes.iter().filter(|_| scene.finds_fault()) {

@@ -25,6 +25,8 @@ use crate::editor::widgets::{self, Cut};
 use crate::history::judgement::{counted, percent};
 use crate::plugin::link::{Motion, Results};
 
+/// Names stand beside the lanes, where they hide no notes.
+const NAME_WIDTH: f32 = 40.0;
 const OVERVIEW_HEIGHT: f32 = 12.0;
 /// The timeline grows in steps of this, so that it does not creep while the song is first played.
 const GROWTH_S: f64 = 4.0;
@@ -75,8 +77,8 @@ impl Timeline {
             let next = "Every note appears here as the song plays. Playing a passage again replaces its results.";
             return widgets::empty(ui, rect, "No notes yet", next);
         };
-        let song_s = song_s(results);
-        rect.cut_left(GUTTER);
+        let song_s = song_s(results, scene);
+        rect.cut_left(NAME_WIDTH + GUTTER);
         let overview = rect.cut_bottom(OVERVIEW_HEIGHT);
         rect.cut_bottom(4.0);
         let ruler = rect.cut_top(CAPTION);
@@ -193,7 +195,7 @@ impl Timeline {
         results: &Results,
         scene: &Scene,
     ) {
-        let span_s = self.viewport.span_s(&song_s(results));
+        let span_s = self.viewport.span_s(&song_s(results, scene));
         let across = Scale::Linear(span_s.start, span_s.end);
         let [top, rects @ ..] = widgets::rows::<4>(rect, 4.0);
         let [gauges @ .., _] = Gauge::all(scene);
@@ -207,8 +209,9 @@ impl Timeline {
             let strength = if tick.label.is_some() { 0.55 } else { 0.2 };
             plots()
                 .for_each(|plot| plot.vertical(tick.time_s, theme::AXIS.gamma_multiply(strength)));
-            if let Some(label) = tick.label {
-                let (painter, x) = (ui.painter_at(ruler), envelopes.x(tick.time_s));
+            let (painter, x) = (ui.painter_at(ruler), envelopes.x(tick.time_s));
+            let fits = |label: &String| x + 7.0 * label.len() as f32 + 4.0 < ruler.right();
+            if let Some(label) = tick.label.filter(fits) {
                 painter.vline(
                     painter.round_to_pixel_center(x),
                     ruler.y_range().shrink(2.0),
@@ -225,7 +228,8 @@ impl Timeline {
         }
 
         let notes = scene.notes_in(&span_s);
-        self.outline.paint(&envelopes, results, scene);
+        self.outline.paint(&envelopes, results);
+        paint_names(ui, &envelopes, &lanes, scene);
         lanes::slips(&envelopes, notes, scene);
         lanes.iter().for_each(|(plot, gauge)| lanes::marks(plot, gauge, notes));
 
@@ -316,12 +320,27 @@ impl Timeline {
     }
 }
 
-/// Everything heard, with a little room at the start.
-fn song_s(results: &Results) -> Range<f64> {
+/// Everything heard or being played, with a little room at the start.
+fn song_s(results: &Results, scene: &Scene) -> Range<f64> {
     let first_s = results.envelopes.first().map_or(0.0, |envelope| envelope.second as f64);
     let last_s = results.envelopes.last().map_or(0.0, |envelope| envelope.second as f64);
-    let length_s = ((last_s + 1.0 - first_s) / GROWTH_S).ceil().max(1.0) * GROWTH_S;
+    let playing = scene.live.transport == Motion::Playing;
+    let end_s = (last_s + 1.0).max(if playing { scene.live.playhead_s } else { last_s });
+    let length_s = ((end_s - first_s) / GROWTH_S).ceil().max(1.0) * GROWTH_S;
     first_s - 0.005 * length_s..first_s + length_s
+}
+
+fn paint_names(ui: &Ui, envelopes: &Plot, lanes: &[(Plot, Gauge)], scene: &Scene) {
+    let (painter, x) = (ui.painter(), envelopes.rect.left() - NAME_WIDTH - GUTTER);
+    for (take, height) in [0.75, 0.25].into_iter().enumerate() {
+        let at = pos2(x, envelopes.y(height));
+        painter.text(at, Align2::LEFT_CENTER, scene.sides[take], theme::SMALL, theme::TAKES[take]);
+    }
+    for (plot, gauge) in lanes {
+        let (at, figure) = (pos2(x, plot.rect.center().y), gauge.figure);
+        painter.text(at, Align2::LEFT_BOTTOM, figure.label, theme::SMALL, theme::TEXT);
+        painter.text(at, Align2::LEFT_TOP, figure.unit, theme::SMALL, theme::TEXT_WEAK);
+    }
 }
 
 /// The note nearest to `x` on screen, if one is within reach.

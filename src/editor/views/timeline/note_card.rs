@@ -6,10 +6,7 @@ use crate::compare::Note;
 use crate::editor::scene::{Scene, fault_colour};
 use crate::editor::theme;
 use crate::editor::widgets::{clock, plain, signed, with_unit};
-use crate::history::judgement::{FIGURES, Figure, figure, further_from_grid};
-
-/// A figure with less confidence than this is marked as unsure.
-const SURE: f32 = 0.5;
+use crate::history::judgement::{FIGURES, further_from_grid, percent};
 
 pub(super) fn show(ui: &mut Ui, note: &Note, scene: &Scene) {
     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
@@ -41,29 +38,20 @@ pub(super) fn show(ui: &mut Ui, note: &Note, scene: &Scene) {
         for figure in FIGURES {
             let Some(value) = figure.of(note) else { continue };
             let number = if figure.words.is_some() { signed } else { plain };
-            let unsure = confidence(figure, note).is_some_and(|confidence| confidence < SURE);
             ui.label(RichText::new(figure.label).small().weak());
             ui.small(with_unit(number(Some(value), figure.decimals), figure.unit));
-            let word = figure.word(value).unwrap_or_default();
-            ui.label(
-                RichText::new(if unsure { format!("{word} (unsure)") } else { word.to_owned() })
-                    .small()
-                    .weak(),
-            );
+            ui.label(RichText::new(figure.word(value).unwrap_or_default()).small().weak());
+            if let Some(confidence) = figure.confidence(note) {
+                let colour =
+                    if figure.is_rough(note) { theme::TEXT_STRONG } else { theme::TEXT_WEAK };
+                let rough = if figure.is_rough(note) { "rough: " } else { "" };
+                ui.label(
+                    RichText::new(format!("{rough}{} sure", percent(confidence)))
+                        .small()
+                        .color(colour),
+                );
+            }
             ui.end_row();
         }
     });
-}
-
-fn confidence(of: &Figure, note: &Note) -> Option<f32> {
-    let sure = &note.confidence;
-    let rated = [
-        (figure::TIMING, sure.timing),
-        (figure::RELEASE, sure.release),
-        (figure::SIBILANT, sure.sibilant),
-        (figure::PITCH, sure.pitch),
-        (figure::LEVEL, sure.level),
-        (figure::FORMANT, sure.formant),
-    ];
-    rated.into_iter().find(|(figure, _)| figure.id == of.id)?.1
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::viewport::length;
-use crate::editor::plot::{multiples, round_step};
+use crate::editor::plot::{decimals, multiples, round_step};
 use crate::editor::widgets::clock;
 use crate::plugin::link::Results;
 
@@ -50,7 +50,7 @@ fn clock_ticks(span_s: &Range<f64>, least_step_s: f64) -> Vec<Tick> {
         ..30.0 => 30.0,
         _ => 60.0 * round_step(least_step_s / 60.0).max(1.0),
     };
-    let decimals = (-step_s.log10()).ceil().max(0.0) as usize;
+    let decimals = decimals(step_s);
     multiples(step_s, span_s.start, span_s.end)
         .map(|time_s| Tick { time_s, label: Some(clock(time_s, decimals)) })
         .collect()
