@@ -34,11 +34,16 @@ impl Session {
         encoder.write_header().unwrap().write_image_data(&picture).unwrap();
     }
 
+    fn resize(&mut self, size: [f32; 2], scale: f32) {
+        // A change of scale keeps the size in pixels, so it has to come first.
+        self.window.set_pixels_per_point(scale).run();
+        self.window.set_size(size.into());
+    }
+
     fn save_formats(&mut self, folder: &Path, name: &str) {
         self.window.remove_cursor();
         for (ending, size, scale) in FORMATS.into_iter().rev() {
-            self.window.set_pixels_per_point(scale).run();
-            self.window.set_size(size.into());
+            self.resize(size, scale);
             self.save(&folder.join(format!("{name}-{ending}.png")));
         }
     }
@@ -51,9 +56,9 @@ fn readme_picture() {
     session.rig.set_track_name("Guitars L/R");
     // Into a second pass, so that the live meters show too.
     session.rig.seek(0.0);
-    session.play(demo_until(10.6));
+    session.play(demo_until(9.4));
     assert!(session.shows("notes within"));
-    session.window.set_pixels_per_point(2.0);
+    session.resize(DEFAULT_SIZE, 2.0);
     session.save(&Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/images/editor.png"));
 }
 

@@ -62,7 +62,7 @@ pub(crate) struct Advice {
     pub(crate) share_within: Option<f32>,
 }
 
-/// The moves that gain most come first. `now` counts `notes` as they are.
+/// Any caution comes first, then the moves that gain most. `now` counts `notes` as they are.
 pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) -> Vec<Advice> {
     let limit = judge.tolerances;
     let trend = |figure, least_offset, tolerance: f32| {
@@ -88,10 +88,10 @@ pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) 
         _ => after(timing, tuning),
     };
     let worded = |(each, after): (Move, Counts)| each.advice(now, &after);
-    let mut advice: Vec<Advice> = gainful.into_iter().map(worded).collect();
     let caution = rough_timing(notes);
     let scatter = edits(&left, moved_first, caution.is_none());
-    advice.extend(caution);
+    let mut advice = Vec::from_iter(caution);
+    advice.extend(gainful.into_iter().map(worded));
     advice.extend(sibilants(&left));
     advice.extend(scatter);
     advice.extend(replays(&left, sides));
@@ -186,7 +186,7 @@ fn rough_timing(notes: &[Note]) -> Option<Advice> {
     let rough = timed().filter(|note| figure::TIMING.is_rough(note)).count();
     (2 * rough > timed().count()).then(|| Advice {
         kind: AdviceKind::RoughTiming,
-        text: "The attacks are blurred, so single timings are rough and the scatter reads high: \
+        text: "The attacks are blurred, so single notes are rough and the scatter reads high: \
                analyse the DI or dry tracks if you have them."
             .to_owned(),
         ..Advice::default()

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::faults::{Fault, Judge, Slip};
-use super::{Sides, counted};
+use super::{Sides, counted, figure};
 use crate::compare::Note;
+use crate::dsp::statistics::median;
 use crate::settings::clamp;
 
 /// Faults closer than this are fixed with one edit or one punch-in.
@@ -95,9 +96,19 @@ fn severity(run: &[(&Note, Slip)]) -> f32 {
 
 /// `notes` are in time order.
 pub(super) fn worst(notes: &[Note], judge: &Judge, sides: Sides) -> Vec<Passage> {
+    // A missing or different note has no confidence of its own. Where attacks are blurred it is
+    // often only masked, so it takes the timings' median.
+    let mut confidences: Vec<f32> =
+        notes.iter().filter_map(|note| figure::TIMING.confidence(note)).collect();
+    let clarity = median(&mut confidences).unwrap_or(1.0);
     let faulty: Vec<(&Note, Slip)> = (notes.iter().filter(|note| note.time_s().is_finite()))
         .filter_map(|note| {
-            let slips = judge.slips(note).into_iter();
+            let slips = judge.slips(note).into_iter().map(|slip| match slip.fault {
+                Fault::Missing | Fault::DifferentNote => {
+                    Slip { severity: clarity * slip.severity, ..slip }
+                }
+                _ => slip,
+            });
             Some((note, slips.max_by(|x, y| x.severity.total_cmp(&y.severity))?))
         })
         .collect();

@@ -171,10 +171,11 @@ fn rough_timings_bring_a_caution_and_never_a_new_take_or_the_top_place() {
     let verdict = verdict(&notes(40, |index, note| {
         let sure = index == 10;
         note.timing_ms = Some(if sure { 25.0 } else { [-80.0, 0.0, 80.0][index % 3] });
+        note.b_s = note.b_s.filter(|_| index != 30);
         note.confidence.timing = Some(if sure { 0.9 } else { 0.2 });
     }));
     assert_eq!(verdict.advice[0].kind, AdviceKind::RoughTiming);
-    assert_eq!(advice(&verdict, AdviceKind::NewTake), None);
+    assert!(verdict.advice.iter().all(|advice| !advice.text.contains("a new take")));
     assert_eq!(verdict.passages[0].text, "Right 25 ms late");
 }
 

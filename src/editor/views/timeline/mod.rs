@@ -3,14 +3,15 @@
 mod envelope;
 mod lanes;
 mod note_card;
+mod overlays;
 mod ruler;
 mod viewport;
 
 use std::ops::Range;
 
 use egui::{
-    Align2, Button, CursorIcon, PointerButton, Rangef, Rect, Response, Role, Sense, Stroke,
-    Tooltip, Ui, WidgetInfo, pos2,
+    Align2, Button, CursorIcon, PointerButton, Rect, Response, Role, Sense, Stroke, Tooltip, Ui,
+    WidgetInfo, pos2,
 };
 
 use self::envelope::Outline;
@@ -19,10 +20,9 @@ use crate::compare::Note;
 use crate::editor::digest::Digest;
 use crate::editor::gauge::Gauge;
 use crate::editor::plot::{CAPTION, GUTTER, Plot, Scale};
-use crate::editor::scene::{Scene, fault_colour};
+use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Cut};
-use crate::history::judgement::{counted, percent};
 use crate::plugin::link::{Motion, Results};
 
 /// Names stand beside the lanes, where they hide no notes.
@@ -90,8 +90,10 @@ impl Timeline {
         self.following = span_s.contains(&scene.live.playhead_s);
 
         self.paint(ui, ruler, rect, &response, results, scene);
-        self.paint_selection(ui, rect, &span_s, scene, digest);
-        paint_overview(ui, overview, &song_s, &span_s, results);
+        if let Some(selection_s) = self.selection_s() {
+            overlays::selection(ui, rect, &span_s, selection_s, scene, digest);
+        }
+        overlays::overview(ui, overview, &song_s, &span_s, results);
         let shown = format!("Timeline from {:.1} to {:.1} s", span_s.start, span_s.end);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, &shown));
     }
@@ -229,7 +231,7 @@ impl Timeline {
 
         let notes = scene.notes_in(&span_s);
         self.outline.paint(&envelopes, results);
-        paint_names(ui, &envelopes, &lanes, scene);
+        overlays::names(ui, &envelopes, &lanes, scene);
         lanes::slips(&envelopes, notes, scene);
         lanes.iter().for_each(|(plot, gauge)| lanes::marks(plot, gauge, notes));
 
@@ -271,53 +273,6 @@ impl Timeline {
             ));
         }
     }
-
-    /// Dims what lies outside the selection, and says how the rest fares.
-    fn paint_selection(
-        &self,
-        ui: &Ui,
-        rect: Rect,
-        span_s: &Range<f64>,
-        scene: &Scene,
-        digest: &Digest,
-    ) {
-        let Some(selection_s) = self.selection_s() else { return };
-        let x = |time_s: f64| {
-            rect.left() + rect.width() * ((time_s - span_s.start) / length(span_s)) as f32
-        };
-        let [left, right] =
-            [selection_s.start, selection_s.end].map(|time_s| rect.x_range().clamp(x(time_s)));
-        let painter = ui.painter_at(rect);
-        for (outside, edge) in [(rect.with_max_x(left), left), (rect.with_min_x(right), right)] {
-            painter.rect_filled(outside, 0, theme::SURFACE.gamma_multiply(0.5));
-            painter.vline(edge, rect.y_range(), (1.0, theme::TEXT));
-        }
-
-        let [from, to] = [selection_s.start, selection_s.end].map(|time_s| scene.place(time_s));
-        let mut text = format!("{from} to {to}: {}", counted(digest.counts.notes, "note"));
-        if let Some(share) = digest.counts.share_within().filter(|_| scene.finds_fault()) {
-            text += &format!(", {} within", percent(share));
-        }
-        let galley = painter.layout_no_wrap(text.clone(), theme::BODY, theme::TEXT_STRONG);
-        let half_width = 0.5 * galley.size().x + theme::GAP;
-        let centre_x = Rangef::new(rect.left() + half_width, rect.right() - half_width)
-            .clamp(0.5 * (left + right));
-        let place =
-            Rect::from_center_size(pos2(centre_x, rect.top() - 0.5 * CAPTION), galley.size());
-        ui.painter().rect_filled(
-            place.expand2(egui::vec2(7.0, 2.0)),
-            theme::CONTROL_RADIUS,
-            theme::HOVERED,
-        );
-        ui.painter().galley(place.min, galley, theme::TEXT_STRONG);
-        widgets::explain(
-            ui,
-            place,
-            "Selection",
-            &text,
-            "The meters above show the selected notes.",
-        );
-    }
 }
 
 /// Everything heard or being played, with a little room at the start.
@@ -330,19 +285,6 @@ fn song_s(results: &Results, scene: &Scene) -> Range<f64> {
     first_s - 0.005 * length_s..first_s + length_s
 }
 
-fn paint_names(ui: &Ui, envelopes: &Plot, lanes: &[(Plot, Gauge)], scene: &Scene) {
-    let (painter, x) = (ui.painter(), envelopes.rect.left() - NAME_WIDTH - GUTTER);
-    for (take, height) in [0.75, 0.25].into_iter().enumerate() {
-        let at = pos2(x, envelopes.y(height));
-        painter.text(at, Align2::LEFT_CENTER, scene.sides[take], theme::SMALL, theme::TAKES[take]);
-    }
-    for (plot, gauge) in lanes {
-        let (at, figure) = (pos2(x, plot.rect.center().y), gauge.figure);
-        painter.text(at, Align2::LEFT_BOTTOM, figure.label, theme::SMALL, theme::TEXT);
-        painter.text(at, Align2::LEFT_TOP, figure.unit, theme::SMALL, theme::TEXT_WEAK);
-    }
-}
-
 /// The note nearest to `x` on screen, if one is within reach.
 fn nearest<'a>(notes: &'a [Note], plot: &Plot, x: f32) -> Option<&'a Note> {
     let after = notes.partition_point(|note| plot.x(note.time_s()) < x);
@@ -351,24 +293,4 @@ fn nearest<'a>(notes: &'a [Note], plot: &Plot, x: f32) -> Option<&'a Note> {
     around
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))
         .filter(|note| distance(note) <= HOVER_REACH)
-}
-
-/// The whole song as a scroll bar, with the places to fix marked on it.
-fn paint_overview(
-    ui: &Ui,
-    rect: Rect,
-    song_s: &Range<f64>,
-    span_s: &Range<f64>,
-    results: &Results,
-) {
-    let plot = Plot::new(ui, rect, Scale::Linear(song_s.start, song_s.end), UNIT);
-    let stretch = |from_s, to_s, least_width: f32| {
-        let (left, right) = (plot.x(from_s), plot.x(to_s));
-        Rect::from_x_y_ranges(left..=right.max(left + least_width), rect.y_range())
-    };
-    plot.painter.rect_filled(stretch(span_s.start, span_s.end, 6.0), 3, theme::HOVERED);
-    for passage in &results.report.verdict.passages {
-        let mark = stretch(passage.from_s, passage.to_s, 2.0).shrink2(egui::vec2(0.0, 4.0));
-        plot.painter.rect_filled(mark, 1, fault_colour(passage.fault));
-    }
 }
