@@ -1,4 +1,11 @@
 //! Doppia measures how two takes of one part differ, note by note.
+//!
+//! Give an [`Analysis`] the samples of take A and take B, and get a [`Report`] with a [`Note`] for
+//! everything that either of them plays. Every difference is B minus A: positive means that B is
+//! later, sharper, louder or brighter. What could not be measured is `None`.
+//!
+//! The default features, `cli` and `plugin`, build the `doppia` command and the VST3 and CLAP entry
+//! points. A program that only analyses samples turns both off.
 
 mod analysis;
 mod choice;
@@ -18,6 +25,9 @@ mod testing;
 mod audio;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+pub mod bench;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli;
 
 #[cfg(feature = "plugin")]
@@ -25,7 +35,7 @@ mod editor;
 #[cfg(feature = "plugin")]
 mod plugin;
 
-pub use analysis::*;
+pub use analysis::{Analysis, InvalidReport};
 pub use compare::{Confidence, Note};
 pub use engine::UnsupportedRate;
 pub use report::Report;

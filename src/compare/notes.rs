@@ -64,7 +64,7 @@ impl Notes {
     pub(crate) fn tick(
         &mut self,
         signals: &[Signal; 2],
-        frames: &mut Frames,
+        frames: &Frames,
         edges: Edges,
     ) -> Option<Note> {
         self.placer.listen(&mut self.listeners, signals, edges);

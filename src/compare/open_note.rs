@@ -30,7 +30,7 @@ const LENGTHS_KNOWN: i64 = samples(100.0);
 pub(super) struct Sources<'a> {
     pub(super) signals: &'a [Signal; 2],
     pub(super) listeners: &'a [Listener; 2],
-    pub(super) frames: &'a mut Frames,
+    pub(super) frames: &'a Frames,
     pub(super) pitch: &'a mut dyn PitchMeter,
 }
 

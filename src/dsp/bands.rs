@@ -72,7 +72,7 @@ vectorised! {
                 let input = (sample - last_inputs[0]) - (last_inputs[0] - last_inputs[1]) + 1e-15;
                 last_inputs = [sample, last_inputs[0]];
                 let [first, second] = &mut stages;
-                for band in 0..BANDS {
+                for (band, energy) in energy.iter_mut().enumerate() {
                     let turn = |stage: &Phasors| {
                         let (re, im) = (stage.re[band], stage.im[band]);
                         (re * poles.re[band] - im * poles.im[band], re * poles.im[band] + im * poles.re[band])
@@ -82,7 +82,7 @@ vectorised! {
                     let (re, im) = turn(second);
                     let (re, im) = (re + first.re[band], im + first.im[band]);
                     (second.re[band], second.im[band]) = (re, im);
-                    energy[band] += re * re + im * im;
+                    *energy += re * re + im * im;
                 }
             }
             *power = std::array::from_fn(|band| energy[band] * gains[band] * (1.0 / part_len as f32));

@@ -3,40 +3,94 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-pub(crate) use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::FftPlanner;
+pub(crate) use rustfft::num_complex::Complex32;
 
 use super::vector::vectorised;
 
+/// Real and imaginary parts handled at a time.
+const LANES: usize = 8;
+
+/// The even and odd samples go through one complex FFT of half the length, and are then pulled
+/// apart. The `realfft` crate does the same, but its last step is not vectorised, and took as long
+/// as the FFTs themselves.
 pub(crate) struct Fft {
-    plan: Arc<dyn RealToComplex<f32>>,
-    input: Vec<f32>,
+    plan: Arc<dyn rustfft::Fft<f32>>,
+    input: Vec<Complex32>,
+    /// The half-length transform, with its first value repeated at the end.
+    packed: Vec<Complex32>,
     scratch: Vec<Complex32>,
+    /// For each part of each bin, the cosine and the sine of the bin's angle, halved and signed.
+    twiddles: Vec<[[f32; LANES]; 2]>,
     bins: Vec<Complex32>,
 }
 
 impl Fft {
+    /// `len` is a multiple of 8.
     pub(crate) fn new(len: usize) -> Self {
-        let plan = RealFftPlanner::new().plan_fft_forward(len);
+        assert!(len.is_multiple_of(LANES));
+        let plan = FftPlanner::new().plan_fft_forward(len / 2);
+        let twiddles = |chunk: usize| {
+            let angle = |lane: usize| TAU * ((chunk * LANES + lane) / 2) as f64 / len as f64;
+            let cosines = std::array::from_fn(|lane| 0.5 * angle(lane).cos() as f32 * sign(lane));
+            [cosines, std::array::from_fn(|lane| 0.5 * angle(lane).sin() as f32)]
+        };
         Self {
-            input: plan.make_input_vec(),
-            scratch: plan.make_scratch_vec(),
-            bins: plan.make_output_vec(),
+            input: vec![Complex32::ZERO; len / 2],
+            packed: vec![Complex32::ZERO; len / 2 + 1],
+            scratch: vec![Complex32::ZERO; plan.get_outofplace_scratch_len()],
+            twiddles: (0..len / LANES).map(twiddles).collect(),
+            bins: vec![Complex32::ZERO; len / 2 + 1],
             plan,
         }
     }
 
     /// The `len / 2 + 1` bins, unscaled, of what `fill` writes into all `len` input samples.
     pub(crate) fn transform(&mut self, fill: impl FnOnce(&mut [f32])) -> &[Complex32] {
-        fill(&mut self.input);
-        // It fails only on a wrong buffer length, and the plan made these buffers.
-        let _ = self.plan.process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch);
+        let half = self.input.len();
+        fill(parts_mut(&mut self.input));
+        self.plan.process_outofplace_with_scratch(
+            &mut self.input,
+            &mut self.packed[..half],
+            &mut self.scratch,
+        );
+        let first = self.packed[0];
+        self.packed[half] = first;
+        unpack(parts_mut(&mut self.packed), &self.twiddles, parts_mut(&mut self.bins));
+        self.bins[half] = Complex32::from(first.re - first.im);
         &self.bins
     }
 
     /// The bins of `samples` times `window`, padded with zeros.
     pub(crate) fn windowed(&mut self, samples: &[f32], window: &[f32]) -> &[Complex32] {
         self.transform(|input| apply_window(samples, window, input))
+    }
+}
+
+/// 1 for a real part and -1 for an imaginary one: multiplying by it conjugates.
+const fn sign(lane: usize) -> f32 {
+    if lane.is_multiple_of(2) { 1.0 } else { -1.0 }
+}
+
+fn parts_mut(values: &mut [Complex32]) -> &mut [f32] {
+    // SAFETY: `Complex` is `repr(C)` and documented to have the layout of `[f32; 2]`.
+    unsafe { std::slice::from_raw_parts_mut(values.as_mut_ptr().cast(), 2 * values.len()) }
+}
+
+vectorised! {
+    /// With `z` the packed transform and `m` the conjugate of its mirror image, a bin is
+    /// `(z + m) / 2 - (i cos + sin) (z - m) / 2`.
+    fn unpack(packed: &[f32], twiddles: &[[[f32; LANES]; 2]], bins: &mut [f32]) {
+        let upwards = packed.as_chunks::<LANES>().0;
+        let downwards = packed.as_rchunks::<LANES>().1.iter().rev();
+        let chunks = upwards.iter().zip(downwards).zip(twiddles);
+        for (bins, ((own, mirror), [cosines, sines])) in bins.as_chunks_mut::<LANES>().0.iter_mut().zip(chunks) {
+            let mirror: [f32; LANES] = std::array::from_fn(|lane| sign(lane) * mirror[(LANES - 1 - lane) ^ 1]);
+            let odd: [f32; LANES] = std::array::from_fn(|lane| own[lane] - mirror[lane]);
+            *bins = std::array::from_fn(|lane| {
+                0.5 * (own[lane] + mirror[lane]) + cosines[lane] * odd[lane ^ 1] - sines[lane] * odd[lane]
+            });
+        }
     }
 }
 
@@ -68,6 +122,24 @@ pub(crate) fn hann(len: usize) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn it_equals_the_textbook_transform() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for len in [8, 24, 256] {
+            let samples: Vec<f32> = (0..len).map(|_| random.f32() - 0.5).collect();
+            let mut fft = Fft::new(len);
+            let bins = fft.transform(|input| input.copy_from_slice(&samples));
+            assert_eq!(bins.len(), len / 2 + 1);
+            for (k, bin) in bins.iter().enumerate() {
+                let turn =
+                    |n: usize| Complex32::cis((-TAU * (k * n % len) as f64 / len as f64) as f32);
+                let expected: Complex32 =
+                    samples.iter().enumerate().map(|(n, x)| x * turn(n)).sum();
+                assert!((bin - expected).norm() < 1e-4, "bin {k} of {len}");
+            }
+        }
+    }
 
     #[test]
     fn a_windowed_sine_reads_its_amplitude_in_its_bin() {

@@ -4,6 +4,7 @@ pub(crate) mod bands;
 pub(crate) mod descriptors;
 pub(crate) mod envelope;
 pub(crate) mod fft;
+pub(crate) mod halve;
 pub(crate) mod onset;
 pub(crate) mod periodicity;
 pub(crate) mod pitch;

@@ -85,7 +85,7 @@ vectorised! {
 }
 
 /// A Blackman-windowed sinc of unit gain, centred `fraction` of a sample after its middle tap.
-fn kernel(taps: usize, stretch: f64, fraction: f64) -> Vec<f32> {
+pub(super) fn kernel(taps: usize, stretch: f64, fraction: f64) -> Vec<f32> {
     let half = (taps / 2) as f64;
     let weights: Vec<f64> = (0..taps)
         .map(|tap| {

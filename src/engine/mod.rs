@@ -213,7 +213,7 @@ impl Engine {
         );
 
         let edges = self.edges();
-        if let Some(note) = self.notes.tick(&self.signals, &mut self.frames, edges) {
+        if let Some(note) = self.notes.tick(&self.signals, &self.frames, edges) {
             sink.note(&note);
             events::remember(&mut self.recent_notes, &note);
         }

@@ -21,7 +21,8 @@ pub(crate) fn add_vowel(
     let mut random = fastrand::Rng::with_seed(seed);
     let phases: Vec<f64> = (0..30).map(|_| TAU * random.f64()).collect();
     let mut angle = 0.0;
-    for n in (span_s.start * rate_hz).ceil() as usize..(span_s.end * rate_hz) as usize {
+    let sounding = take.iter_mut().enumerate().take((span_s.end * rate_hz) as usize);
+    for (n, sample) in sounding.skip((span_s.start * rate_hz).ceil() as usize) {
         let time_s = n as f64 / rate_hz;
         let hz = midi_hz(midi(time_s - span_s.start));
         angle += TAU * hz / rate_hz;
@@ -31,7 +32,7 @@ pub(crate) fn add_vowel(
             .map(|(number, phase)| resonance(number * hz) / number * (number * angle + phase).sin())
             .sum();
         let fade = ((time_s - span_s.start).min(span_s.end - time_s) / FADE_S).min(1.0);
-        take[n] += (0.05 * fade * fade * sound) as f32;
+        *sample += (0.05 * fade * fade * sound) as f32;
     }
 }
 

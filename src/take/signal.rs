@@ -3,7 +3,7 @@
 //! Every input rate is brought to 44.1 kHz, the thesis's, so each size in the analysis is one
 //! constant and means the same duration in any project.
 
-use crate::dsp::resample::Resampler;
+use crate::dsp::halve::{BLOCK, Halver};
 use crate::dsp::ring::Ring;
 
 /// The engine's sample rate. Positions count samples at this rate from the start of a pass.
@@ -37,7 +37,7 @@ pub(crate) struct Signal {
     pub(crate) half: Ring<f32>,
     /// 11.025 kHz, flat to 4.5 kHz.
     pub(crate) quarter: Ring<f32>,
-    halver: Resampler,
+    halver: Halver,
 }
 
 impl Signal {
@@ -46,7 +46,7 @@ impl Signal {
             full: Ring::new(MEMORY, SPAN),
             half: Ring::new(MEMORY / 2, SPAN / 2),
             quarter: Ring::new(MEMORY / 4, SPAN / 4),
-            halver: Resampler::new(2, 1),
+            halver: Halver::new(),
         }
     }
 
@@ -63,15 +63,7 @@ impl Signal {
 
     pub(crate) fn push(&mut self, tick: &[f32; TICK]) {
         self.full.extend(tick);
-        halve::<{ TICK / 2 }>(&self.halver, &self.full, &mut self.half);
-        halve::<{ TICK / 4 }>(&self.halver, &self.half, &mut self.quarter);
-    }
-}
-
-fn halve<const LEN: usize>(halver: &Resampler, input: &Ring<f32>, output: &mut Ring<f32>) {
-    if halver.input_needed(output.end() + LEN as i64) <= input.end() {
-        let mut block = [0.0; LEN];
-        halver.render(input, output.end(), &mut block);
-        output.extend(&block);
+        self.halver.extend(&self.full, &mut self.half, TICK / 2 / BLOCK);
+        self.halver.extend(&self.half, &mut self.quarter, TICK / 4 / BLOCK);
     }
 }

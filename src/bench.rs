@@ -1,0 +1,83 @@
+//! What `benches/speed.rs` needs from inside the crate. Not part of the library's API.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use crate::audio::{Pair, Source};
+use crate::compare::frames::{FrameSums, Frames};
+use crate::compare::stereo::{StereoMeter, StereoSums};
+use crate::compare::{Edges, Notes};
+use crate::dsp::resample::Resampler;
+use crate::dsp::ring::Ring;
+use crate::settings::Settings;
+use crate::take::notes::Listener;
+use crate::take::{RATE_HZ, Signal, TICK};
+
+/// The two sides of a stereo file, or else the demo, at `rate_hz`.
+pub fn takes(file: Option<&Path>, rate_hz: u32) -> Result<[Vec<f32>; 2], String> {
+    let Some(file) = file else { return Ok(crate::synth::demo::takes(rate_hz)) };
+    let source = Source::Stereo(file.to_owned());
+    let mut pair =
+        Pair::open(&source, 0.0, 0.0..f64::INFINITY).map_err(|error| error.to_string())?;
+    let mut takes = [Vec::new(), Vec::new()];
+    while let Some(blocks) = pair.read().map_err(|error| error.to_string())? {
+        takes.iter_mut().zip(blocks).for_each(|(take, block)| take.extend(block));
+    }
+    let resampler = Resampler::new(pair.rate_hz(), rate_hz);
+    Ok(takes.map(|take| {
+        let mut output = vec![0.0; take.len() * rate_hz as usize / pair.rate_hz() as usize];
+        let mut input = Ring::new(take.len() + 4 * resampler.taps(), take.len());
+        input.extend(&take);
+        input.extend(&vec![0.0; resampler.taps()]);
+        resampler.render(&input, 0, &mut output);
+        output
+    }))
+}
+
+/// The time that each stage of the engine takes over `takes`, which are at 44.1 kHz.
+pub fn stages(takes: &[Vec<f32>; 2]) -> [(&'static str, Duration); 5] {
+    const { assert!(RATE_HZ == 44_100.0) };
+    let settings = Settings::default();
+    let mut listeners = [Listener::new(&settings), Listener::new(&settings)];
+    let (mut frames, mut notes) = (Frames::new(&settings), Notes::new(&settings));
+    let mut stereo = StereoMeter::new();
+    let edges = Edges { mid_song: false, end: None };
+
+    let rates = time(takes, |_| {});
+    let onsets = time(takes, |signals| {
+        black_box([listeners[0].tick(&signals[0]), listeners[1].tick(&signals[1])]);
+    });
+    let mut sums = FrameSums::default();
+    let framed = time(takes, |signals| {
+        black_box(frames.tick(signals, None, &mut sums));
+    });
+    frames.start(0.0);
+    let noted = time(takes, |signals| {
+        frames.tick(signals, None, &mut sums);
+        black_box(notes.tick(signals, &frames, edges));
+    });
+    let mut sums = StereoSums::default();
+    let checked = time(takes, |signals| stereo.tick(signals, 0.0, black_box(&mut sums)));
+    [
+        ("Half and quarter rates", rates),
+        ("Onsets and band envelopes", onsets.saturating_sub(rates)),
+        ("Frames", framed.saturating_sub(rates)),
+        ("Pairing and measuring notes", (noted + rates).saturating_sub(framed + onsets)),
+        ("Stereo checks", checked.saturating_sub(rates)),
+    ]
+}
+
+fn time(takes: &[Vec<f32>; 2], mut stage: impl FnMut(&[Signal; 2])) -> Duration {
+    let mut signals = [Signal::new(), Signal::new()];
+    let [a, b] = takes.each_ref().map(|take| take.as_chunks::<TICK>().0);
+    let start = Instant::now();
+    for (a, b) in a.iter().zip(b) {
+        signals[0].push(a);
+        signals[1].push(b);
+        if signals[0].end() > 0 {
+            stage(black_box(&signals));
+        }
+    }
+    start.elapsed()
+}
