@@ -14,12 +14,16 @@ mod tests;
 mod trend;
 mod verdict;
 
-pub(crate) use faults::{Counts, Fault, Judge};
 pub(crate) use figure::{FIGURES, Figure};
-pub(crate) use passages::{Passage, further_from_grid};
+pub(crate) use passages::Passage;
 pub(crate) use reference::{REFERENCE_SOURCE, Reference, Typical};
 pub(crate) use summary::{Statistics, Summary};
 pub(crate) use verdict::{Grade, Verdict};
+#[cfg(feature = "plugin")]
+pub(crate) use {
+    faults::{Counts, Fault, Judge},
+    passages::further_from_grid,
+};
 
 /// What the user calls take A and take B, such as "Left" and "Right".
 pub(crate) type Sides<'a> = [&'a str; 2];

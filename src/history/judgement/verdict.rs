@@ -35,6 +35,7 @@ choices! {
 
 impl Grade {
     /// The shares within at which natural and tight begin.
+    #[cfg(feature = "plugin")]
     pub(crate) const THRESHOLDS: [f32; 2] =
         [NATURAL_PERCENT as f32 / 100.0, TIGHT_PERCENT as f32 / 100.0];
 
