@@ -78,7 +78,7 @@ def pedalboard_finds_the_notes_with_no_transport_and_reopens_them(case: Case) ->
     reopened = pedalboard.load_plugin(case.bundle)
     reopened.raw_state = state
     reopened.process(case.audio[:, :512], case.rate_hz)
-    del reopened
+    reopened.reset()
     case.assert_same_notes(case.exported())
 
 
@@ -89,7 +89,7 @@ def pedalboard_applies_a_profile_from_the_first_sample(case: Case) -> None:
     plugin = pedalboard.load_plugin(case.bundle)
     plugin.profile, plugin.auto_export = "Voice", True
     plugin.process(case.audio, case.rate_hz)
-    del plugin
+    plugin.reset()
     case.assert_same_notes(case.exported())
 
 

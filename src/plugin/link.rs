@@ -10,7 +10,9 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::params::InternalParamMut;
 use rtrb::Consumer;
 
-pub(crate) use super::collector::{Envelope, Results};
+#[cfg(test)]
+pub(crate) use super::collector::Envelope;
+pub(crate) use super::collector::Results;
 pub(crate) use super::export::ExportStatus;
 pub(crate) use super::notice::Notice;
 pub(crate) use super::parameters::{Listen, Source};

@@ -225,9 +225,10 @@ mod footprint {
             let block = DEMO.audio.each_ref().map(|take| take[position % len..][..1024].to_vec());
             host.process(block, None, position);
         }
-        let state_kb = host.save().len() / 1024;
         let used_mb = resident_mb() - before_mb;
-        eprintln!("{used_mb:.1} MB with the library itself; the saved state is {state_kb} KB");
+        let state_kb = host.save().len() / 1024;
+        let saved_mb = resident_mb() - before_mb;
+        eprintln!("{used_mb:.1} MB with the library, {saved_mb:.1} MB after saving {state_kb} KB");
         assert!(used_mb < 30.0);
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::demo::{DEMO, assert_same_onsets, notes};
-use crate::host::{Host, Stereo, TEMPO_BPM};
+use crate::host::{Host, Stereo, TEMPO_BPM, framed};
 
 #[test]
 fn the_notes_are_the_command_lines_at_any_block_size_and_after_playing_twice() {
@@ -131,4 +131,25 @@ fn auto_export_writes_when_the_transport_stops_and_not_when_it_is_off() {
     });
     let report = serde_json::from_slice(&std::fs::read(json.unwrap()).unwrap()).unwrap();
     assert_eq!(notes(&report), notes(&DEMO.report));
+}
+
+#[test]
+fn a_state_of_format_1_opens() {
+    let mut host = Host::new();
+    host.load_and_export_here(&framed(include_bytes!("../fixtures/state-1.json")));
+    host.activate(48_000);
+    let report = host.report();
+    assert_eq!((notes(&report).len(), &report["profile"]), (13, &"chords".into()));
+    assert_eq!(report["stereo"]["relation"], "double");
+    for (pointer, saved) in [
+        ("/notes/8/b_s", 2.798),
+        ("/notes/8/timing_ms", 45.461),
+        ("/notes/8/grid/beat", 2.5),
+        ("/takes/0/rms_db", -21.215),
+        ("/takes/1/loudness_lufs", -21.669),
+        ("/stereo/correlation", 0.147),
+    ] {
+        let loaded = report.pointer(pointer).unwrap().as_f64().unwrap();
+        assert!((loaded - saved).abs() < 0.01, "{pointer} is {loaded}");
+    }
 }

@@ -27,20 +27,16 @@ pub fn text(metadata: &Metadata) -> Result<String> {
     let mut text = format!("{INTRODUCTION}\n");
     // Most packages share their licence's text, which need appear only once.
     let mut users: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-    let mut add_licences = |folder: &Path, user: &str| -> Result<()> {
-        for (_, file) in files_in(folder)?.iter().filter(|(name, _)| is_licence(name)) {
-            let licence = String::from_utf8_lossy(&fs::read(file)?).trim().replace('\r', "");
-            users.entry(licence).or_default().insert(user.to_owned());
-        }
-        Ok(())
-    };
-    add_licences(Path::new("assets"), "Doppia's fonts")?;
     for package in dependencies(metadata)? {
         let name = format!("{} {}", package.name, package.version);
         let licence = package.license.as_deref().unwrap_or("see its text below");
         let authors = package.authors.iter().map(|author| format!("; {author}"));
         writeln!(text, "{name}: {licence}{}", authors.collect::<String>())?;
-        add_licences(package.manifest_path.with_file_name("").as_std_path(), &name)?;
+        let files = files_in(package.manifest_path.with_file_name("").as_std_path())?;
+        for (_, file) in files.iter().filter(|(inner, _)| is_licence(inner)) {
+            let licence = String::from_utf8_lossy(&fs::read(file)?).trim().replace('\r', "");
+            users.entry(licence).or_default().insert(name.clone());
+        }
     }
     for (licence, users) in users {
         let rule = "=".repeat(80);

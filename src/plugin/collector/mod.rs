@@ -12,7 +12,9 @@ use std::time::{Duration, Instant};
 use rtrb::Consumer;
 
 pub(super) use recording::Timeline;
-pub(crate) use results::{Envelope, Results};
+#[cfg(test)]
+pub(crate) use results::Envelope;
+pub(crate) use results::Results;
 pub(super) use worker::Worker;
 
 use super::export::{Exporter, Request};

@@ -51,7 +51,8 @@ fn write_records(
     records: impl IntoIterator<Item: Serialize>,
 ) -> io::Result<()> {
     for record in records {
-        let mut record = serde_json::to_value(record)?;
+        // By way of text, since `to_value` would spell every `f32` with the digits of an `f64`.
+        let mut record: Value = serde_json::from_slice(&serde_json::to_vec(&record)?)?;
         drop_nulls(&mut record);
         serde_json::to_writer(&mut *lines, &BTreeMap::from([(kind, record)]))?;
         lines.write_all(b"\n")?;
