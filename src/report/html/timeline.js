@@ -56,8 +56,10 @@
   function drawTicks() {
     const least = (span * TICK_SPACING_PX) / Math.max(overlay.clientWidth, TICK_SPACING_PX);
     const step = TICK_STEPS_S.find((step) => step >= least) ?? 3600 * Math.ceil(least / 3600);
+    // A label at the very end would hang over the edge of a printed page.
+    const last = from + span - least / 4;
     const ticks = [];
-    for (let count = Math.ceil(from / step); count * step <= from + span; count++) {
+    for (let count = Math.ceil(from / step); count * step <= last; count++) {
       const tick = element("span", clock(count * step, step < 0.1 ? 2 : step < 1 ? 1 : 0));
       tick.style.left = percent(count * step);
       ticks.push(tick);

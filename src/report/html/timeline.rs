@@ -17,8 +17,6 @@ use crate::report::words::{Judged, clock, signed};
 const NUMBERED_PASSAGES: usize = 5;
 /// The half height of a lane that dots may use, of 50.
 const LANE_REACH: f32 = 45.0;
-/// A figure that is less sure than this is drawn faint.
-const LEAST_CONFIDENCE: f32 = 0.5;
 /// What hovering tells of a note, where it was measured.
 const HOVER: [Figure; 7] = [
     figure::TIMING,
@@ -91,7 +89,7 @@ pub(super) fn section(report: &Report) -> Markup {
             p.legend {
                 span { i.within.round {} "within" }
                 span { i.fault {} "outside the tolerance" }
-                span { i.within.round.unsure {} "unsure" }
+                span { i.within.round.rough {} "rough figure" }
                 @if !report.verdict.passages.is_empty() { span { i.fault.dash {} "to fix" } }
                 span { i.severe.tick {} "only in A (up), only in B (down), different (both)" }
             }
@@ -130,10 +128,10 @@ fn envelope(report: &Report, span: &Span) -> Markup {
 }
 
 fn differences(report: &Report, span: &Span, judged: &Judged) -> Markup {
-    let dots = |outside: bool, unsure: bool| -> String {
+    let dots = |outside: bool, rough: bool| -> String {
         let places = report.notes.iter().filter_map(|it| Some((it, judged.in_tolerances(it)?)));
         (places.filter(|(_, place)| (place.abs() > 1.0) == outside))
-            .filter(|(note, _)| is_unsure(note, &judged.figure) == unsure)
+            .filter(|(note, _)| judged.figure.is_rough(note) == rough)
             .map(|(note, place)| {
                 let y = -LANE_REACH * (place / REACH).clamp(-1.0, 1.0);
                 // A dot is a line's caps. With no length at all, PDF viewers drop square ones.
@@ -145,8 +143,8 @@ fn differences(report: &Report, span: &Span, judged: &Judged) -> Markup {
     let marks = html! {
         rect.band y=(-edge) width=(width) height=(2.0 * edge) {}
         path.zero d={ "M0 0H" (width) } {}
-        @for (outside, unsure) in [(false, true), (true, true), (false, false), (true, false)] {
-            path.dots.fault[outside].unsure[unsure] d=(dots(outside, unsure)) {}
+        @for (outside, rough) in [(false, true), (true, true), (false, false), (true, false)] {
+            path.dots.fault[outside].rough[rough] d=(dots(outside, rough)) {}
         }
     };
     let Judged { figure, tolerance, centre, .. } = judged;
@@ -163,15 +161,6 @@ fn differences(report: &Report, span: &Span, judged: &Judged) -> Markup {
         small { (below) }
     };
     span.lane("difference", label, marks)
-}
-
-fn is_unsure(note: &Note, figure: &Figure) -> bool {
-    let confidence = match figure.id {
-        id if id == figure::TIMING.id => note.confidence.timing,
-        id if id == figure::PITCH.id => note.confidence.pitch,
-        _ => note.confidence.level,
-    };
-    confidence.is_some_and(|confidence| confidence < LEAST_CONFIDENCE)
 }
 
 fn slips(report: &Report, span: &Span) -> Markup {
