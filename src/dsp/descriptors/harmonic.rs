@@ -2,8 +2,10 @@
 
 use crate::dsp::spectrum::Peak;
 use crate::dsp::spectrum::axis::{Levels, level_at};
-use crate::dsp::vector::fast_db;
+use crate::dsp::vector::{dot, fast_db, sum, sum_pairs};
 
+/// Higher partials are too weak to move any of these.
+pub(crate) const MOST_PARTIALS: usize = 64;
 /// A side with no harmonics at all reads this ratio (60 dB) under the other.
 const LEAST_RATIO: f32 = 1e-6;
 
@@ -54,14 +56,15 @@ pub(crate) fn irregularity(partials: &[Option<Peak>]) -> Option<f32> {
 /// The amplitude-weighted mean distance of the partials from an envelope that is first raised to
 /// pass through their midst. It takes three.
 pub(crate) fn deviation_db(partials: &[Option<Peak>], envelope_db: &Levels) -> Option<f32> {
-    partials.iter().flatten().nth(2)?;
-    let mean_of = |term: &dyn Fn(f32) -> f32| {
-        let above_db = |peak: &Peak| peak.level_db - level_at(envelope_db, peak.frequency_hz);
-        let terms = partials.iter().flatten().map(|peak| peak.amplitude * term(above_db(peak)));
-        terms.sum::<f32>() / amplitudes(partials).sum::<f32>()
-    };
-    let offset_db = mean_of(&|above_db| above_db);
-    Some(mean_of(&|above_db| (above_db - offset_db).abs()))
+    let (mut weights, mut above_db, mut len) = ([0.0; MOST_PARTIALS], [0.0; MOST_PARTIALS], 0);
+    for peak in partials.iter().flatten().take(MOST_PARTIALS) {
+        weights[len] = peak.amplitude;
+        above_db[len] = peak.level_db - level_at(envelope_db, peak.frequency_hz);
+        len += 1;
+    }
+    let total = Some(sum(&weights)).filter(|_| len >= 3)?;
+    let offset_db = dot(&weights, &above_db) / total;
+    Some(sum_pairs(&weights, &above_db, |weight, db| weight * (db - offset_db).abs()) / total)
 }
 
 #[cfg(test)]

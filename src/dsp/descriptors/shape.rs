@@ -70,12 +70,17 @@ vectorised! {
 
 #[inline(always)]
 fn rolloff_bin(powers: &[f32], total: f32) -> usize {
+    const STRIDE: usize = 16;
     let mut below = 0.0;
-    let short = |power: &&f32| {
-        below += *power;
-        below < ROLLOFF_SHARE * total
+    let mut falls_short = |power: f32| {
+        let is_short = below + power < ROLLOFF_SHARE * total;
+        below += if is_short { power } else { 0.0 };
+        is_short
     };
-    powers.iter().take_while(short).count().min(powers.len() - 1)
+    let first =
+        STRIDE * powers.chunks_exact(STRIDE).take_while(|run| falls_short(sum(run))).count();
+    (first + powers[first..].iter().take_while(|&&power| falls_short(power)).count())
+        .min(powers.len() - 1)
 }
 
 /// The Euclidean distance between one spectrum and the next, each scaled to a sum of one.

@@ -8,9 +8,11 @@ use super::formants::{BAND_SHARE, band_hz, emphasis};
 use super::lpc::{MAX_ORDER, Model, Predictor};
 use crate::dsp::spectrum::axis::{self, Levels, POINTS};
 use crate::dsp::spectrum::{LEAST_POWER, Resolution, Spectrum};
-use crate::dsp::vector::{fast_db, vectorised};
+use crate::dsp::vector::{fast_db, sum, vectorised};
 
 const TREBLE_ORDER: usize = 8;
+/// So few poles need no finer a spectrum than this many steps across their band.
+const TREBLE_STEPS: usize = 48;
 
 pub(super) struct AllPole {
     treble: Predictor,
@@ -23,7 +25,7 @@ pub(super) struct AllPole {
 
 impl AllPole {
     pub(super) fn new(resolution: Resolution) -> Self {
-        let (band_hz, top) = (band_hz(resolution), resolution.len / 2);
+        let band_hz = band_hz(resolution);
         let split = (0..POINTS).take_while(|&point| axis::frequency_hz(point) < band_hz).count();
         let angles: Levels = std::array::from_fn(|point| {
             let bands = axis::frequency_hz(point) / band_hz;
@@ -32,7 +34,7 @@ impl AllPole {
         let waves =
             |k: usize| [f32::cos, f32::sin].map(|wave| angles.map(|angle| wave(angle * k as f32)));
         Self {
-            treble: Predictor::new(top / BAND_SHARE..=top, TREBLE_ORDER..=TREBLE_ORDER, |_| 1.0),
+            treble: Predictor::new(0..=TREBLE_STEPS, TREBLE_ORDER..=TREBLE_ORDER, |_| 1.0),
             split,
             waves: (0..=MAX_ORDER).map(waves).collect(),
             emphasis: std::array::from_fn(|point| {
@@ -44,7 +46,12 @@ impl AllPole {
 
 impl Envelope for AllPole {
     fn estimate(&mut self, spectrum: &Spectrum, model: &Model, levels_db: &mut Levels) {
-        let treble = self.treble.fit(&spectrum.powers, spectrum.powers.len() as f32);
+        let top = spectrum.resolution.len / 2;
+        let width = (top - top / BAND_SHARE) / TREBLE_STEPS;
+        let mut steps = spectrum.powers[top / BAND_SHARE - width / 2..].chunks(width);
+        let powers = [(); TREBLE_STEPS + 1]
+            .map(|()| steps.next().map_or(0.0, |bins| sum(bins) / bins.len() as f32));
+        let treble = self.treble.fit(&powers, powers.len() as f32);
         let (low_db, high_db) = levels_db.split_at_mut(self.split);
         evaluate(self, model, 0, low_db);
         evaluate(self, &treble, self.split, high_db);

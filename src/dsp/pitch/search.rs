@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Evidence, HIGHEST_HZ, lowest_resolved_hz};
 use crate::dsp::fft::{Fft, hann};
-use crate::dsp::spectrum::{LEAST_POWER, Resolution};
+use crate::dsp::spectrum::{LEAST_POWER, Resolution, maxima};
 use crate::dsp::statistics::vertex;
 use crate::dsp::vector::{fast_db, larger};
 
@@ -22,17 +22,17 @@ pub(super) fn middle(samples: &[f32]) -> &[f32] {
 /// The fractional index and the height of the first peak that reaches `share` of the highest,
 /// which must be above zero.
 pub(super) fn first_near_best(scores: &[f32], share: f32) -> Option<(f32, f32)> {
-    // No vertex rises from under half the best to near it, and most scores are under that.
-    let floor = 0.5 * share * scores.iter().copied().fold(0.0, larger);
-    let peaks = (1u16..)
-        .zip(scores.array_windows())
-        .filter(|&(_, &[before, at, after])| at > floor && at > before && at >= after)
-        .map(|(index, &[before, at, after])| {
+    let peaks = |floor| {
+        maxima(scores, floor).map(|(index, [before, at, after])| {
             let (offset, height) = vertex(before, at, after);
-            (f32::from(index) + offset, height)
-        });
-    let best = peaks.clone().map(|(_, height)| height).reduce(larger)?;
-    peaks.into_iter().find(|&(_, height)| height >= share * best)
+            (index as f32 + offset, height)
+        })
+    };
+    let highest = maxima(scores, f32::MIN_POSITIVE).map(|(_, [_, at, _])| at).reduce(larger)?;
+    // No vertex rises from under half the best to near it, and most scores are under that.
+    let floor = 0.5 * share * highest;
+    let best = peaks(floor).map(|(_, height)| height).reduce(larger)?;
+    peaks(floor).find(|&(_, height)| height >= share * best)
 }
 
 /// Fundamentals evenly spaced in pitch, highest first, for the methods that score a spectrum.

@@ -4,6 +4,7 @@ pub(crate) mod axis;
 mod constant_q;
 mod filterbank;
 mod fourier_picture;
+mod maxima;
 mod peaks;
 mod residual;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod tracking;
 mod window;
 
 pub(crate) use filterbank::Filterbank;
+pub(crate) use maxima::maxima;
 pub(crate) use peaks::{FrequencyMethod, Peak, PeakFinder};
 pub(crate) use residual::Residual;
 pub(crate) use tracking::{Tracker, Turnover, correspond};

@@ -4,7 +4,7 @@
 
 use std::f32::consts::{LOG2_10, TAU};
 
-use super::{Resolution, Spectrum, WindowShape};
+use super::{Resolution, Spectrum, WindowShape, maxima};
 use crate::choice::choices;
 use crate::dsp::fft::{Complex32, Fft};
 use crate::dsp::statistics::vertex;
@@ -37,9 +37,9 @@ pub(crate) struct Peak {
 }
 
 impl Peak {
-    /// How many peaks a frame can hold: a bass note's harmonics up to 10 kHz or so.
+    /// How many peaks a frame can hold: by default, the low E string's harmonics up to 6.5 kHz.
     pub(crate) fn most(resolution: Resolution) -> usize {
-        resolution.len / 16
+        resolution.len / 25
     }
 }
 
@@ -89,9 +89,9 @@ impl PeakFinder {
             .phase
             .as_mut()
             .map(|phase| (phase.fft.windowed(earlier, &spectrum.window), &phase.advances));
-        for (bin, &[before, at, after]) in (1usize..).zip(spectrum.levels_db.array_windows()) {
-            let threshold_db = strongest_db + self.thresholds_db[bin.abs_diff(strongest)];
-            if (at <= larger(before, after)) | (at < threshold_db) {
+        let lowest_db = strongest_db + self.thresholds_db.last().copied().unwrap_or_default();
+        for (bin, [before, at, after]) in maxima(&spectrum.levels_db, lowest_db) {
+            if at < strongest_db + self.thresholds_db[bin.abs_diff(strongest)] {
                 continue;
             }
             // A neighbour in a null of the window would bend the parabola far above the peak.

@@ -14,8 +14,6 @@ use crate::dsp::vector::{fast_db, peak};
 use crate::settings::{Profile, Settings};
 use crate::take::{RATE_HZ, Signal};
 
-/// Partials that the harmonic descriptors read.
-const DESCRIBED_PARTIALS: usize = 64;
 /// Above this fundamental (C5) too few harmonics lie under a formant to place it.
 const HIGHEST_F0_FOR_FORMANTS_HZ: f32 = 525.0;
 /// An unvoiced sung frame whose centroid is above this is a consonant, not a vowel.
@@ -71,7 +69,7 @@ pub(crate) struct Analyser {
     /// Chords have no fundamental, unless the user picks a method to try on them.
     fundamental: Option<Box<dyn Fundamental>>,
     /// By harmonic number if the frame has a fundamental, else in order of frequency.
-    partials: [Option<Peak>; DESCRIBED_PARTIALS],
+    partials: [Option<Peak>; harmonic::MOST_PARTIALS],
     residual: Residual,
     formants: FormantFinder,
     envelope: Box<dyn Envelope>,
@@ -96,7 +94,7 @@ impl Analyser {
                 bench.partial_threshold_db,
             ),
             fundamental: has_fundamental.then(|| bench.pitch_method.build(resolution)),
-            partials: [None; DESCRIBED_PARTIALS],
+            partials: [None; harmonic::MOST_PARTIALS],
             residual: Residual::new(bench.window_shape),
             formants: FormantFinder::new(resolution),
             envelope: bench.envelope_method.build(resolution),
