@@ -88,7 +88,7 @@ vectorised! {
 
 #[cfg(test)]
 mod tests {
-    use realfft::num_complex::Complex64;
+    use rustfft::num_complex::Complex64;
 
     use super::*;
 

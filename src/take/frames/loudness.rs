@@ -17,7 +17,10 @@ pub(crate) struct LoudnessMeter {
 
 impl LoudnessMeter {
     pub(crate) fn new() -> Self {
-        Self { meter: EbuR128::new(1, RATE_HZ as u32, Mode::M).ok(), filled: None }
+        let mut meter = EbuR128::new(1, RATE_HZ as u32, Mode::M).ok();
+        // Touching the buffer now spares the first push its page faults.
+        meter.iter_mut().for_each(EbuR128::reset);
+        Self { meter, filled: None }
     }
 
     /// The meter's long buffer is wiped by the next push, so this costs nothing.

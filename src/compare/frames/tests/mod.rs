@@ -6,7 +6,7 @@ mod thesis;
 
 use std::f64::consts::TAU;
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::FramePair;
 use crate::compare::Note;
