@@ -93,10 +93,9 @@ fn what_is_no_report_is_refused_with_the_reason() {
 
 #[test]
 fn markers_are_in_time_order_and_named_by_rank() {
-    let report = report(["Left", "Right"], |note| {
-        note.timing_ms = note.timing_ms.filter(|_| note.b_s.is_some());
-        note.confidence.timing = Some(0.5);
-    });
+    let mut report = report(["Left", "Right"], |_| ());
+    // Rank the later passage first, however the verdict weighs the two.
+    report.verdict.passages.sort_by(|x, y| y.from_s.total_cmp(&x.from_s));
     assert_eq!(
         text(&report, Format::ReaperMarkers),
         "#,Name,Start,End,Length\nM1,Fix 2: Right 41 ms late,0:04.000,,\n\
