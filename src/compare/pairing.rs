@@ -50,7 +50,7 @@ pub(super) struct Pairing {
     window: i64,
     masked_reach: f32,
     open: [ArrayVec<Onset, MAX_OPEN>; 2],
-    /// B minus A of the last few pairs, oldest first.
+    /// B minus A of the last few pairs of plain onsets, oldest first.
     offsets: ArrayVec<f32, 5>,
 }
 
@@ -98,10 +98,13 @@ impl Pairing {
             return onset.is_plain().then(|| [0, 1].map(|own| (own == take).then_some(onset)));
         }
         let pair = [self.open[0].pop_at(0)?, self.open[1].pop_at(0)?];
-        if self.offsets.is_full() {
-            self.offsets.remove(0);
+        // A masked onset was chosen for fitting the usual offset, so it must not move it.
+        if pair.iter().all(Onset::is_plain) {
+            if self.offsets.is_full() {
+                self.offsets.remove(0);
+            }
+            self.offsets.push((pair[1].position - pair[0].position) as f32);
         }
-        self.offsets.push((pair[1].position - pair[0].position) as f32);
         Some(pair.map(Some))
     }
 

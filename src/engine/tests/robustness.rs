@@ -41,6 +41,21 @@ fn noise_alone_has_no_notes() {
 }
 
 #[test]
+fn a_wall_of_distortion_with_no_attacks_has_no_notes_after_its_start() {
+    let mut takes = silence(12.0);
+    for (take, seed) in takes.iter_mut().zip(0u32..) {
+        for (n, sample) in take.iter_mut().enumerate() {
+            let time_s = n as f64 / f64::from(RATE_HZ);
+            let string = |hz: f64| (hz * (1.0 + 0.002 * f64::from(seed)) * time_s).fract() - 0.5;
+            *sample = 0.1 * (string(61.7) + string(92.9) + string(123.1)) as f32;
+        }
+        add_hiss(take, -40.0, seed.into());
+        amplify(take, 46.0, RATE_HZ);
+    }
+    assert!(notes(&takes, Profile::Riff).iter().all(|note| note.time_s() < 0.05));
+}
+
+#[test]
 fn notes_on_the_first_and_last_sample_are_measured_and_the_cut_is_no_note() {
     let score = [0.0, 0.007]
         .map(|late_s| vec![pluck(late_s, 0.4, 45.0 + late_s), pluck(0.5 + late_s, 1.0, 50.0)]);

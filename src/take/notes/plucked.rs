@@ -23,9 +23,12 @@ const ADAPTATION: f32 = 0.5;
 /// Whatever it leaves sounding, a peak must stand this many times above the function's usual level,
 /// which noise and distortion set. Near that bound its evidence falls this much more steeply.
 const OVER_NOISE: f32 = 3.5;
-const NOISE_STEEPNESS: f32 = 3.0;
+const NOISE_STEEPNESS: f32 = 2.0;
 /// That level is the mean of the lowest two thirds of this many hops (380 ms).
 const NOISE_HOPS: usize = 66;
+/// Where no peak of the last second reaches this, the sound is a wall of distortion, and its peaks
+/// are a few bins rising together by chance.
+const WALL_STRENGTH: f32 = 0.02;
 /// Lower peaks are not worth examining.
 const LEAST_STRENGTH: f32 = 0.003;
 
@@ -73,6 +76,7 @@ pub(super) fn onset(
         + EVIDENCE_PER_SUSTAIN_DB * (sustain_db - TYPICAL_SUSTAIN_DB)
         - EVIDENCE_PER_GROWTH_DB * fast_db((contour.power(hop + LATER_HOPS) / own_power).max(1.0));
     let over_noise = (height / (OVER_NOISE * noise(strength, hop) + LEAST_STRENGTH)).ln();
-    let evidence = evidence.min(NOISE_STEEPNESS * over_noise);
+    let over_wall = (strength.recent_peak(hop + LOOKAHEAD_HOPS) / WALL_STRENGTH).ln();
+    let evidence = evidence.min(NOISE_STEEPNESS * over_noise.min(over_wall));
     Some(Onset { position, evidence, signature: sustained.signature })
 }
