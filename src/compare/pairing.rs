@@ -13,7 +13,7 @@ use crate::take::signal::samples;
 /// How far past an onset's last possible partner the horizon lies: two fast sixteenths.
 const LOOKAHEAD: i64 = samples(160.0);
 /// Enough for the widest window at the closest spacing.
-const MAX_OPEN: usize = 24;
+const MAX_OPEN: usize = 32;
 const MAX_LINKS: usize = 128;
 
 /// What a link is worth, against 1 for each plain onset that it accounts for.
@@ -68,7 +68,8 @@ impl Pairing {
 
     pub(super) fn add(&mut self, take: usize, onset: Onset) {
         // The spacing of onsets keeps the list from filling.
-        let _ = self.open[take].try_push(onset);
+        let index = self.open[take].partition_point(|open| open.position <= onset.position);
+        let _ = self.open[take].try_insert(index, onset);
     }
 
     fn earliest(&self) -> Option<i64> {
@@ -168,7 +169,9 @@ impl Pairing {
             return None;
         }
         let likeness = a.signature.likeness(&b.signature);
-        let plain = u8::from(a.is_plain()) + u8::from(b.is_plain());
+        // Two changes of note at once bear each other out.
+        let plain =
+            u8::from(a.is_plain()) + u8::from(b.is_plain()) + u8::from(a.legato && b.legato);
         let believed =
             plain == 2 || (plain == 1 && stray <= self.masked_reach && likeness >= MASKED_LIKENESS);
         let evidence = a.evidence.min(FULL_EVIDENCE) + b.evidence.min(FULL_EVIDENCE);
@@ -187,7 +190,10 @@ mod tests {
         for (take, onsets) in takes.iter().enumerate() {
             for &(ms, evidence, note) in *onsets {
                 let signature = Signature::of_bin(note);
-                pairing.add(take, Onset { position: samples(ms as f32), evidence, signature });
+                pairing.add(
+                    take,
+                    Onset { position: samples(ms as f32), evidence, signature, legato: false },
+                );
             }
         }
         let ms = |onset: Onset| (onset.position as f32 / 44.1).round() as i64;
@@ -204,7 +210,7 @@ mod tests {
     }
 
     #[test]
-    fn two_masked_onsets_are_no_note() {
+    fn two_masked_attacks_are_no_note() {
         assert!(pair([&[(100, -0.1, 1)], &[(100, -0.1, 1)]]).is_empty());
     }
 

@@ -8,6 +8,8 @@ use crate::take::signal::samples;
 
 /// Lining up moves an onset by at most this much.
 const LARGEST_MOVE: i64 = samples(60.0);
+/// With no attacks to line up, two changes of note keep their own rough places.
+const LEGATO_CONFIDENCE: f32 = 0.25;
 /// Where audio is cut, the cut itself sounds like an attack for about this long.
 pub(super) const CUT: i64 = samples(25.0);
 
@@ -103,7 +105,13 @@ impl Placer {
             let positions = alignment.positions.map(|position| Some(position - early));
             return Some(Placed { positions, confidence: Some(alignment.confidence) });
         }
-        match self.pairing.next(self.known_until)?.map(|onset| onset.map(|onset| onset.position)) {
+        let onsets = self.pairing.next(self.known_until)?;
+        let legato = onsets.iter().flatten().all(|onset| onset.legato);
+        match onsets.map(|onset| onset.map(|onset| onset.position)) {
+            [Some(a), Some(b)] if legato => Some(Placed {
+                positions: [Some(a as f64), Some(b as f64)],
+                confidence: Some(LEGATO_CONFIDENCE),
+            }),
             [Some(a), Some(b)] => {
                 self.aligner.begin([a, b]);
                 self.aligning_from = Some(a.min(b));

@@ -50,6 +50,15 @@ fn a_double_of_long_notes_with_the_very_same_plucks_is_a_double() {
 }
 
 #[test]
+fn the_first_notes_of_a_double_are_never_called_a_copy() {
+    let demo = crate::synth::demo::takes(RATE_HZ);
+    for len in (30_000..130_000).step_by(9_000) {
+        let opening = demo.each_ref().map(|take| take[..len].to_vec());
+        assert_eq!(stereo(&opening).relation, Relation::Double, "{len}");
+    }
+}
+
+#[test]
 fn different_parts_are_unrelated_whether_clean_or_distorted() {
     let ([a, _], [b, _]) = (riff(40.0, 0.25, 0.25), riff(46.0, 0.21, 0.21));
     let mut takes = play(&[a, b]);

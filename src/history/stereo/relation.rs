@@ -23,8 +23,10 @@ const STEADY_SHARE: f32 = 0.6;
 const MODULATED_MS: f32 = 6.0;
 const MODULATED_SHARE: f32 = 0.75;
 const MODULATED_SMOOTHNESS: f32 = 0.15;
-/// With fewer probes across notes than this, all probes are used.
-const LEAST_CROSSINGS: usize = 6;
+/// Fewer probes across notes than this agree by chance. Then all probes are used, and if they are
+/// still too few, each must match this well.
+const LEAST_RUNS: usize = 10;
+const PLAIN_COHERENCE: f32 = 0.9;
 
 /// Or this share of the notes comes back within this much of one gain.
 const ECHO_SHARE: f32 = 0.85;
@@ -89,7 +91,17 @@ fn delay_is_continuous(history: &History) -> bool {
         .copied()
         .filter(|[first, _, last]| notes_before(first.0) < notes_before(last.0))
         .collect();
-    let runs = if crossings.len() < LEAST_CROSSINGS { all } else { crossings };
+    let few_notes = crossings.len() < LEAST_RUNS;
+    let runs = if few_notes { all } else { crossings };
+    if runs.len() < LEAST_RUNS {
+        return !probes.is_empty()
+            && probes.iter().all(|(_, probe)| probe.coherence.abs() >= PLAIN_COHERENCE);
+    }
+    // Within one note a double's delay is continuous too, so the few notes must agree as well.
+    let timings_ms: Vec<f32> = notes.iter().filter_map(|note| note.timing_ms).collect();
+    if few_notes && timings_ms.windows(2).any(|pair| (pair[1] - pair[0]).abs() > STEADY_MS) {
+        return false;
+    }
 
     let within = |limit_ms: f32| {
         share(runs.iter().map(|[(_, first), _, (_, last)]| {

@@ -1,5 +1,6 @@
 //! Where one take's notes begin and end, found in its own audio alone.
 
+mod changes;
 mod contour;
 mod onsets;
 mod plucked;
@@ -20,6 +21,7 @@ use super::{RATE_HZ, Signal, TICK};
 use crate::dsp::bands::{BANDS, BandFollower, Bands};
 use crate::dsp::ring::Ring;
 use crate::settings::{Profile, Settings};
+use changes::Changes;
 use onsets::OnsetPicker;
 use sibilants::Sibilants;
 use strength::Strength;
@@ -34,7 +36,7 @@ const HOPS_KEPT: usize = MEMORY / HOP as usize;
 /// How far a point's windows reach past its position: half of the longest.
 const REACH: i64 = 1024;
 
-/// Follows one take and offers its onsets.
+/// Follows one take and offers its onsets: attacks in order, and legato changes somewhat later.
 pub(crate) struct Listener {
     follower: BandFollower,
     /// Point `n` is the mean power in each band over `BAND_HOP` samples from `n * BAND_HOP`.
@@ -44,6 +46,8 @@ pub(crate) struct Listener {
     sustain: Sustain,
     /// Only for the voice profile.
     pub(crate) voice: Option<Voice>,
+    /// For every other profile.
+    changes: Option<Changes>,
     picker: OnsetPicker,
     /// Added to every onset's evidence.
     sensitivity: f32,
@@ -75,6 +79,7 @@ impl Listener {
             strength: Strength::new(settings.onset_function),
             sustain: Sustain::new(),
             voice: sung.then(|| Voice { voicing: Voicing::new(), sibilants: Sibilants::default() }),
+            changes: (!sung).then(Changes::new),
             picker: OnsetPicker::new(if sung { sung::SPACING } else { plucked::SPACING }),
             sensitivity: (settings.onset_sensitivity - 0.5) * SENSITIVITY_RANGE,
         }
@@ -86,6 +91,7 @@ impl Listener {
         self.contour.clear();
         self.strength.clear();
         self.picker.clear();
+        self.changes.iter_mut().for_each(Changes::clear);
         if let Some(voice) = &mut self.voice {
             voice.voicing.clear();
             voice.sibilants = Sibilants::default();
@@ -106,6 +112,13 @@ impl Listener {
                 self.strength.prepare(signal, hop);
             }
             1 => {
+                if let Some(changes) = &mut self.changes {
+                    let position = changes.push(signal, &self.contour, hop)?;
+                    return Some(Onset::legato(
+                        position,
+                        self.sustain.after(signal, position).signature,
+                    ));
+                }
                 let voice = self.voice.as_mut()?;
                 voice.voicing.push(signal, &self.contour, hop);
                 voice.sibilants.push(&self.bands, &self.contour, hop);
@@ -136,12 +149,16 @@ impl Listener {
         };
         let onset =
             onset.map(|onset| Onset { evidence: onset.evidence + self.sensitivity, ..onset });
-        self.picker.offer(onset, hop * HOP)
+        let picked = self.picker.offer(onset, hop * HOP)?;
+        if let Some(changes) = self.changes.as_mut().filter(|_| picked.is_plain()) {
+            changes.add_attack(picked.position);
+        }
+        Some(picked)
     }
 
     /// Every onset before this position has been offered.
     pub(crate) fn known_until(&self) -> i64 {
-        self.picker.known_until()
+        self.changes.iter().map(Changes::known_until).fold(self.picker.known_until(), i64::min)
     }
 
     /// For display, on one tick of each hop.

@@ -11,12 +11,19 @@ pub(crate) struct Onset {
     /// below, only if the other take has a note there.
     pub(crate) evidence: f32,
     pub(crate) signature: Signature,
+    /// Whether the note only changes here, with no attack.
+    pub(crate) legato: bool,
 }
 
 /// Onsets with less evidence than this are no note whatever the other take plays.
 const LEAST_EVIDENCE: f32 = -2.0;
 
 impl Onset {
+    /// Any real attack nearby makes a better partner, so it gets almost the least evidence.
+    pub(super) fn legato(position: i64, signature: Signature) -> Self {
+        Self { position, evidence: 0.75 * LEAST_EVIDENCE, signature, legato: true }
+    }
+
     pub(crate) fn is_plain(&self) -> bool {
         self.evidence >= 0.0
     }

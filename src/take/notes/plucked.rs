@@ -78,5 +78,5 @@ pub(super) fn onset(
     let over_noise = (height / (OVER_NOISE * noise(strength, hop) + LEAST_STRENGTH)).ln();
     let over_wall = (strength.recent_peak(hop + LOOKAHEAD_HOPS) / WALL_STRENGTH).ln();
     let evidence = evidence.min(NOISE_STEEPNESS * over_noise.min(over_wall));
-    Some(Onset { position, evidence, signature: sustained.signature })
+    Some(Onset { position, evidence, signature: sustained.signature, legato: false })
 }

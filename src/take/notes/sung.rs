@@ -163,5 +163,5 @@ pub(super) fn onset(
     }
     let position = peak_position(|hop| *voicing.cues.at(hop), hop, PEAK_RADIUS_HOPS)?;
     let signature = sustain.after(signal, position).signature;
-    Some(Onset { position, evidence: voicing.cues.at(hop).ln(), signature })
+    Some(Onset { position, evidence: voicing.cues.at(hop).ln(), signature, legato: false })
 }
