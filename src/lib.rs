@@ -7,6 +7,11 @@
 //! The default features, `cli` and `plugin`, build the `doppia` command and the VST3 and CLAP entry
 //! points. A program that only analyses samples turns both off.
 
+#![cfg_attr(
+    not(all(feature = "cli", feature = "plugin")),
+    allow(dead_code, unused_imports, reason = "each front end uses its own part of the core")
+)]
+
 mod analysis;
 mod choice;
 mod compare;

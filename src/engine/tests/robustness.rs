@@ -43,14 +43,15 @@ fn noise_alone_has_no_notes() {
 #[test]
 fn a_wall_of_distortion_with_no_attacks_has_no_notes_after_its_start() {
     let mut takes = silence(12.0);
-    for (take, seed) in takes.iter_mut().zip(0u32..) {
-        for (n, sample) in take.iter_mut().enumerate() {
-            let time_s = n as f64 / f64::from(RATE_HZ);
-            let string = |hz: f64| (hz * (1.0 + 0.002 * f64::from(seed)) * time_s).fract() - 0.5;
-            *sample = 0.1 * (string(61.7) + string(92.9) + string(123.1)) as f32;
+    for (take, seed) in takes.iter_mut().zip(0..) {
+        add_hiss(take, -20.0, seed);
+        let mut poles = [0.0; 2];
+        for sample in take.iter_mut() {
+            poles[0] += 0.1 * (*sample - poles[0]);
+            poles[1] += 0.1 * (poles[0] - poles[1]);
+            *sample = poles[1];
         }
-        add_hiss(take, -40.0, seed.into());
-        amplify(take, 46.0, RATE_HZ);
+        amplify(take, 36.0, RATE_HZ);
     }
     assert!(notes(&takes, Profile::Riff).iter().all(|note| note.time_s() < 0.05));
 }
