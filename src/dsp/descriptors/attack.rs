@@ -1,6 +1,7 @@
 //! How long a note takes to rise.
 
 use crate::dsp::spectrum::axis::interpolate;
+use crate::dsp::statistics::vertex;
 use crate::dsp::vector::{dot, peak, sum, vectorised};
 
 /// Samples in one step of the envelope.
@@ -9,8 +10,13 @@ const STEP: usize = 16;
 const MOST_STEPS: usize = 1024;
 /// Energy is averaged over whole periods that last at least this many steps (4 ms)...
 const LEAST_WIDTH: f32 = 11.0;
-/// ...or, without a fundamental, over a period of the low E string (12 ms).
+/// ...or, where it does not repeat, over a period of the low E string (12 ms).
 const CHORD_WIDTH: f32 = 33.0;
+/// Without a fundamental, a repeat is sought in this many steps (46 ms), at lags of up to 19 ms.
+const REPEAT_STEPS: usize = 128;
+const LONGEST_REPEAT: usize = 52;
+/// The correlation at which the energy counts as repeating.
+const REPEATS: f32 = 0.85;
 /// The rise runs from this share of its height to as much short of the top.
 const MARGIN: f32 = 0.05;
 /// The integral of `h (1 - h)` between those heights `h`.
@@ -41,12 +47,36 @@ pub(crate) fn attack_len(samples: &[f32], onset: usize, period: Option<f32>) -> 
     measure_energies(samples, energies);
     let periods =
         period.map(|period| period / STEP as f32).map(|one| one * (LEAST_WIDTH / one).ceil());
+    let periods = periods.or_else(|| {
+        let top = rise(energies, onset / STEP, CHORD_WIDTH as usize)?.end;
+        repeat_steps(&energies[top + CHORD_WIDTH as usize..])
+    });
     let width = periods.unwrap_or(CHORD_WIDTH).round().max(1.0) as usize;
     let plain = rise(energies, onset / STEP, width)?;
     let evened = periods.and_then(|periods| evened_rise(energies, onset / STEP, periods, &plain));
     let steps = evened.unwrap_or(plain).steps;
     // Smoothing lengthens a rise in quadrature.
     Some((steps * steps - (width * width) as f32).max(0.0).sqrt() * STEP as f32)
+}
+
+/// The shortest lag from [`LEAST_WIDTH`] up at which the energy's ripple comes again.
+fn repeat_steps(energies: &[f32]) -> Option<f32> {
+    let energies = energies.get(..REPEAT_STEPS + LONGEST_REPEAT + 5)?;
+    // A slope over three steps, between sums of three, has neither the decay nor the finest ripple.
+    let ripple: [f32; REPEAT_STEPS + LONGEST_REPEAT] =
+        std::array::from_fn(|n| sum(&energies[n + 3..n + 6]) - sum(&energies[n..n + 3]));
+    let first = &ripple[..REPEAT_STEPS];
+    let correlations: [f32; LONGEST_REPEAT + 1] = std::array::from_fn(|lag| {
+        let later = &ripple[lag..][..REPEAT_STEPS];
+        dot(first, later) / (dot(first, first).sqrt() * dot(later, later).sqrt())
+    });
+    let trios = correlations.array_windows().zip(1u8..).skip(LEAST_WIDTH as usize - 1);
+    trios.filter(|&(&[before, at, after], _)| at > before && at >= after).find_map(
+        |(&[before, at, after], lag)| {
+            let (offset, height) = vertex(before, at, after);
+            (height > REPEATS).then_some(f32::from(lag) + offset)
+        },
+    )
 }
 
 /// Two threshold crossings would hang on two moments of a rippling envelope, so the whole rise

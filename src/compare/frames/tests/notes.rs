@@ -3,6 +3,7 @@
 use super::*;
 use crate::choice::Choice;
 use crate::dsp::pitch::PitchMethod;
+use crate::dsp::statistics::median;
 use crate::settings::Profile;
 
 const START_S: f64 = 0.3;
@@ -82,9 +83,7 @@ fn a_deeper_slower_tremolo_reads_so() {
 
 #[test]
 fn an_attack_slowed_from_5_to_40_ms_reads_35_longer() {
-    // Chords have no period to smooth over, so some ripple stays.
-    for (profile, share) in [(Profile::Riff, 0.15), (Profile::Voice, 0.15), (Profile::Chords, 0.25)]
-    {
+    for profile in [Profile::Riff, Profile::Voice, Profile::Chords] {
         for (f0_hz, decay_db_per_s) in
             [(82.4, 0.0), (147.0, 0.0), (110.0, 20.0), (196.0, 0.0), (330.0, 20.0)]
         {
@@ -92,9 +91,29 @@ fn an_attack_slowed_from_5_to_40_ms_reads_35_longer() {
                 Held { f0_hz, attack_s, decay_db_per_s, length_s: 0.5, ..PLAIN }.render()
             });
             let note = first_pair(&a, &b, &Settings::for_profile(profile));
-            assert_near(note.attack_ms, 35.0, share * 35.0);
+            assert_near(note.attack_ms, 35.0, 0.15 * 35.0);
         }
     }
+}
+
+#[test]
+fn slowed_chords_read_35_ms_longer_in_the_median_though_their_strings_beat() {
+    let mut attacks_ms = Vec::new();
+    for root_hz in [82.4, 110.0, 147.0, 196.0] {
+        for semitones in [&[0.0, 7.0, 12.0][..], &[0.0, 7.0, 12.0, 16.0, 19.0], &[0.0, 3.0, 7.0]] {
+            let [a, b] = [0.005, 0.04].map(|attack_s| {
+                let string = |semitones: &f64| {
+                    let f0_hz = root_hz * (semitones / 12.0).exp2();
+                    Held { f0_hz, attack_s, decay_db_per_s: 10.0, length_s: 0.5, ..PLAIN }.render()
+                };
+                let mix = |a: Vec<f32>, b: Vec<f32>| a.iter().zip(b).map(|(a, b)| a + b).collect();
+                semitones.iter().map(string).reduce(mix).unwrap()
+            });
+            let note = first_pair(&a, &b, &Settings::for_profile(Profile::Chords));
+            attacks_ms.push(note.attack_ms.unwrap());
+        }
+    }
+    assert_near(median(&mut attacks_ms), 35.0, 2.0);
 }
 
 #[test]
