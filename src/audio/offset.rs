@@ -106,7 +106,7 @@ fn changes_db(rows: &Spectrogram, band: usize) -> impl Iterator<Item = f32> {
 
 /// The circular cross-correlation summed over bands, and each take's energy up to each row.
 fn correlate(takes: [&Spectrogram; 2]) -> (Vec<f32>, [Vec<f64>; 2]) {
-    let len = (takes[0].len() + takes[1].len()).next_power_of_two();
+    let len = (takes[0].len() + takes[1].len()).next_power_of_two().max(Fft::LEAST_LEN);
     let mut fft = Fft::new(len);
     let mut energies = takes.map(|rows| vec![0.0; rows.len() + 1]);
     let mut cross = vec![Complex32::ZERO; len / 2 + 1];

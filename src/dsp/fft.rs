@@ -26,7 +26,9 @@ pub(crate) struct Fft {
 }
 
 impl Fft {
-    /// `len` is a multiple of 8.
+    pub(crate) const LEAST_LEN: usize = LANES;
+
+    /// `len` is a multiple of [`Self::LEAST_LEN`].
     pub(crate) fn new(len: usize) -> Self {
         assert!(len.is_multiple_of(LANES));
         let plan = FftPlanner::new().plan_fft_forward(len / 2);

@@ -54,6 +54,20 @@ fn a_truncated_file_is_analysed_as_far_as_it_goes_with_a_warning() {
 }
 
 #[test]
+fn takes_as_short_as_one_sample_are_analysed_and_have_no_grade() {
+    let studio = Studio::new();
+    let sound = take(RATE_HZ, 1, 0.0);
+    for len in [1, 2, 63, 441, 1000, 3000, 5000] {
+        studio.write_mono("short.wav", &sound[samples(1.0)..][..len]);
+        for flags in ["", " --offset auto", " --profile voice"] {
+            let report = studio.json(&format!("analyze short.wav short.wav{flags}"));
+            assert_near(&report["duration_s"], len as f64 / f64::from(RATE_HZ), 1e-6);
+            assert!(report["verdict"]["grade"].is_null());
+        }
+    }
+}
+
+#[test]
 fn nan_and_infinity_count_as_silence_with_a_warning() {
     let studio = Studio::new();
     let clean = take(RATE_HZ, 1, 0.0);
