@@ -8,6 +8,7 @@ pub(crate) mod replay;
 pub(crate) mod stereo;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use crate::compare::Note;
 use crate::engine::{Segment, Sink};
@@ -16,7 +17,8 @@ use crate::engine::{Segment, Sink};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct History {
     notes: Vec<Note>,
-    segments: BTreeMap<i64, Segment>,
+    /// Behind pointers: the tree's nodes are half empty, and saving copies the history.
+    segments: BTreeMap<i64, Arc<Segment>>,
 }
 
 impl History {
@@ -27,7 +29,7 @@ impl History {
 
     /// In time order, with gaps where nothing was played.
     pub(crate) fn segments(&self) -> impl Iterator<Item = &Segment> + Clone {
-        self.segments.values()
+        self.segments.values().map(Arc::as_ref)
     }
 }
 
@@ -38,7 +40,7 @@ impl Sink for History {
     }
 
     fn segment(&mut self, segment: &Segment) {
-        self.segments.insert(segment.second, segment.clone());
+        self.segments.insert(segment.second, segment.clone().into());
     }
 }
 

@@ -72,7 +72,8 @@ impl History {
     /// A history from saved results, in any order.
     pub(crate) fn from_parts(mut notes: Vec<Note>, segments: Vec<Segment>) -> Self {
         notes.sort_by(|a, b| a.time_s().total_cmp(&b.time_s()));
-        let segments = segments.into_iter().map(|segment| (segment.second, segment)).collect();
+        let segments =
+            segments.into_iter().map(|segment| (segment.second, segment.into())).collect();
         Self { notes, segments }
     }
 
@@ -81,7 +82,7 @@ impl History {
         match self.segments.get(&segment.second) {
             Some(old) if old.covered_s > segment.covered_s + COVERAGE_ERROR_S => {}
             None if self.segments.len() >= MAX_SEGMENTS => return Err(Full),
-            _ => drop(self.segments.insert(segment.second, segment)),
+            _ => drop(self.segments.insert(segment.second, segment.into())),
         }
         Ok(())
     }

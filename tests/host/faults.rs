@@ -211,15 +211,15 @@ mod footprint {
 
     #[test]
     #[ignore = "slow"]
-    fn an_instance_with_a_ten_minute_song_stays_under_30_mb() {
-        if !alone("an_instance_with_a_ten_minute_song_stays_under_30_mb") {
+    fn an_instance_with_an_hour_of_results_stays_under_30_mb() {
+        if !alone("an_instance_with_an_hour_of_results_stays_under_30_mb") {
             return;
         }
         let len = DEMO.whole().end / 1024 * 1024;
         let before_mb = resident_mb();
         let mut host = Host::new();
         host.activate(DEMO.rate_hz);
-        for position in DEMO.span(0.0, 600.0).step_by(1024) {
+        for position in DEMO.span(0.0, 3600.0).step_by(1024) {
             // A new pass every minute puts all the engines to use.
             host.playing = Some(position / 1024 % 2800 != 0);
             let block = DEMO.audio.each_ref().map(|take| take[position % len..][..1024].to_vec());
