@@ -1,6 +1,6 @@
 //! Files that are odd, broken or past a limit.
 
-use std::fs::{self, File};
+use std::fs;
 
 use crate::studio::{LENGTH_S, RATE_HZ, Studio, assert_near, samples, take, wav};
 
@@ -38,7 +38,7 @@ fn more_than_six_hours_is_refused_from_the_header() {
     header[40..44].fill(0xff);
     studio.write("day.wav", header);
     // A sparse file, which takes no room.
-    let file = File::options().write(true).open(studio.path("day.wav")).unwrap();
+    let file = fs::File::options().write(true).open(studio.path("day.wav")).unwrap();
     file.set_len(8 * 8_000 * (6 * 3600 + 1)).unwrap();
     studio.refuse("analyze day.wav", &["day.wav", "6 hours"]);
 }

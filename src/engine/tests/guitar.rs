@@ -152,31 +152,6 @@ fn heavy_distortion_keeps_notes_and_pitch_and_a_doubtful_timing_says_so() {
 }
 
 #[test]
-fn changes_of_chord_in_a_wall_of_distortion_are_notes_with_a_rough_timing() {
-    let mut takes = silence(3.0);
-    for (take, number) in takes.iter_mut().zip([0.0, 1.0]) {
-        let mut cycles = 0.0;
-        for (n, sample) in take.iter_mut().enumerate() {
-            let time_s = n as f64 / f64::from(RATE_HZ) - 0.025 * number;
-            let slid = |at_s: f64| ((time_s - at_s) / 0.03 + 0.5).clamp(0.0, 1.0);
-            cycles +=
-                midi_hz(40.0 + 0.08 * number + slid(1.0) + 2.0 * slid(2.0)) / f64::from(RATE_HZ);
-            *sample = 0.1 * (cycles.fract() + (1.5 * cycles).fract() - 1.0) as f32;
-        }
-        add_hiss(take, -30.0, number as u64);
-        amplify(take, 46.0, RATE_HZ);
-    }
-    let notes = notes(&takes, Profile::Chords);
-    assert_eq!(notes.len(), 3);
-    for (note, at_s) in notes[1..].iter().zip([1.0, 2.0]) {
-        assert_near(note.a_s.map(|a_s| a_s as f32), at_s, 0.02);
-        assert_near(note.timing_ms, 25.0, 10.0);
-        assert_near(note.pitch_cents, 8.0, 1.0);
-        assert!(note.confidence.timing < Some(0.5));
-    }
-}
-
-#[test]
 fn partials_buried_in_noise_still_give_a_pitch_and_noise_alone_gives_none() {
     let burst = |seed: u64, tone_db: f64| {
         let mut take = silence(1.0)[0].clone();

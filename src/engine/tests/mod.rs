@@ -1,6 +1,7 @@
 //! The whole engine on synthesised playing, where the right answer is known.
 
 mod guitar;
+mod legato;
 mod robustness;
 mod stereo;
 mod streaming;

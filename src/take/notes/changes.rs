@@ -16,26 +16,32 @@ use crate::take::signal::samples;
 const WINDOW: usize = 1024;
 /// Hops between frames (17 ms).
 const STRIDE: i64 = 3;
-/// From 86 Hz to 2.1 kHz.
+/// From 86 Hz to 1.1 kHz. Above that, distortion fills the gaps between partials with noise.
 const FIRST_BIN: usize = FLATTENING_BINS / 2;
-const BINS: usize = 192;
+const BINS: usize = 96;
 /// A spectrum is flattened by its mean over this many bins.
 const FLATTENING_BINS: usize = 16;
 /// The frames, counted from a moment, that make the patterns before and after it.
-const SIDE: std::ops::RangeInclusive<i64> = 2..=6;
+const SIDE: std::ops::RangeInclusive<i64> = 1..=8;
 /// A peak is the highest within this many frames on each side (87 ms).
 const PEAK_FRAMES: i64 = 5;
 /// Further out to this many, the pattern must be steady again.
-const STEADY_FRAMES: i64 = 9;
-/// Unlikeness, from 0 for one pattern to 1 for unrelated ones, must peak above the first of these
-/// and fall below the second on both sides. Noise is always unlike itself.
+const STEADY_FRAMES: i64 = 11;
+/// Unlikeness, from 0 for one pattern to 1 for unrelated ones, must peak above this.
 const CHANGED: f32 = 0.7;
-const STEADY: f32 = 0.45;
-/// A peak's centre lies at most this many frames from its top.
+/// On both sides it must fall to this share of that peak, or of 1. Noise is always unlike itself.
+const STEADY_SHARE: f32 = 0.6;
+/// A peak's centre is found from this many frames on each side, and lies at most this far from
+/// its top.
+const CENTRING_FRAMES: f32 = 7.0;
 const LARGEST_OFFSET: i64 = 3;
 /// The level may differ by this much across a change; more is a note's start or end.
 const LEVEL_STEP_DB: f32 = 6.0;
 const LEVEL_HOPS: i64 = 12;
+/// What sounds 116 ms later must be within this of the take's loudest. A rest has only the noise of
+/// hands and open strings, whose pattern changes too.
+const QUIETEST_DB: f32 = -18.0;
+const LASTING_HOPS: i64 = 20;
 /// Nearer than this to an attack, a change is that attack's.
 const CLEARANCE: i64 = samples(120.0);
 
@@ -65,7 +71,7 @@ impl Changes {
         Self {
             fft: Fft::new(WINDOW),
             window: hann(WINDOW),
-            patterns: Ring::new(16, 1),
+            patterns: Ring::new(32, 1),
             unlikeness: Ring::new(HOPS_KEPT / STRIDE as usize, 1),
             attacks: ArrayVec::new(),
         }
@@ -94,7 +100,7 @@ impl Changes {
         (self.examined_frame() - LARGEST_OFFSET) * STRIDE * HOP
     }
 
-    /// Takes in the newest hop, and returns the position of a change a third of a second earlier.
+    /// Takes in the newest hop, and returns the position of a change 0.4 s earlier.
     pub(super) fn push(&mut self, signal: &Signal, contour: &Contour, hop: i64) -> Option<i64> {
         let newest = self.patterns.end();
         if hop - LATE_HOPS < newest * STRIDE {
@@ -116,7 +122,9 @@ impl Changes {
             [-LEVEL_HOPS, LEVEL_HOPS].map(|step| contour.power(position / HOP + step));
         let even = before.max(after) < before.min(after) * db_to_power(LEVEL_STEP_DB);
         let clear = self.attacks.iter().all(|attack| (attack - position).abs() > CLEARANCE);
-        (even && clear && contour.sounds(position / HOP)).then_some(position)
+        let later = position / HOP + LASTING_HOPS;
+        let lasts = contour.power(later) > contour.loudest(later) * db_to_power(QUIETEST_DB);
+        (even && clear && lasts && contour.sounds(later)).then_some(position)
     }
 
     /// The centre of the peak at `frame`, if there is one between two steady stretches.
@@ -124,15 +132,15 @@ impl Changes {
         let at = |step: i64| *self.unlikeness.at(frame + step);
         let height = at(0);
         let highest = || (1..=PEAK_FRAMES).all(|step| height > at(-step) && height >= at(step));
-        let steady = |side: i64| (1..=STEADY_FRAMES).any(|step| at(side * step) < STEADY);
+        let valley = STEADY_SHARE * height.min(1.0);
+        let steady = |side: i64| (1..=STEADY_FRAMES).any(|step| at(side * step) < valley);
         if frame < STEADY_FRAMES || height < CHANGED || !highest() || !steady(-1) || !steady(1) {
             return None;
         }
         // A centre of mass under a window that follows it does not depend on where the frames fall.
         let offset = (0..12).fold(0.0, |offset: f32, _| {
             let weight = |step: i64| {
-                let nearness =
-                    (1.0 - ((step as f32 - offset) / PEAK_FRAMES as f32).powi(2)).max(0.0);
+                let nearness = (1.0 - ((step as f32 - offset) / CENTRING_FRAMES).powi(2)).max(0.0);
                 (nearness * at(step).powi(2)).powi(2)
             };
             let steps = || -STEADY_FRAMES..=STEADY_FRAMES;
