@@ -76,26 +76,47 @@ pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) 
     let mut moves = Vec::new();
     moves.extend(timing.map(|trend| (timing_move(trend, b), after(timing, None))));
     moves.extend(tuning.map(|trend| (tuning_move(trend, b), after(None, tuning))));
-    moves.retain(|(_, after)| after.within >= now.within);
+    // A take that is both late and out of tune may gain nothing from either move alone.
+    let both = after(timing, tuning);
+    let needs_both = moves.len() == 2 && moves.iter().all(|(_, alone)| gains(alone, &both));
+    moves.retain(|(_, after)| needs_both || after.within >= now.within);
     moves.sort_by_key(|(_, after)| Reverse(after.within));
     let (gainful, idle): (Vec<_>, Vec<_>) =
-        moves.into_iter().partition(|(_, after)| gains(now, after));
+        moves.into_iter().partition(|(_, after)| needs_both || gains(now, after));
 
     let moved_first = !gainful.is_empty();
     let left = match &gainful[..] {
         [] => *now,
         [(_, after)] => *after,
-        _ => after(timing, tuning),
+        _ => both,
     };
-    let worded = |(each, after): (Move, Counts)| each.advice(now, &after);
+    let share = |counts: &Counts| percent(counts.share_within().unwrap_or_default());
+    let made = |(place, (each, alone)): (usize, (Move, Counts))| {
+        let outcome = match place {
+            1 if needs_both => {
+                format!(" as well and {} of notes are within tolerance", share(&both))
+            }
+            _ if gains(now, &alone) => {
+                format!(" and {} of notes are within tolerance", share(&alone))
+            }
+            _ => String::new(),
+        };
+        each.advice(format!("{}: {}{outcome}.", each.finding, each.action), &alone)
+    };
+    let optional = |(each, alone): (Move, Counts)| {
+        let Move { finding, action, .. } = &each;
+        let text =
+            format!("{finding}, which hardly moves the grade: {action} only if you hear it.");
+        each.advice(text, &alone)
+    };
     let caution = rough_timing(notes);
     let scatter = edits(&left, moved_first, caution.is_none());
     let mut advice = Vec::from_iter(caution);
-    advice.extend(gainful.into_iter().map(worded));
+    advice.extend(gainful.into_iter().enumerate().map(made));
     advice.extend(sibilants(&left));
     advice.extend(scatter);
     advice.extend(replays(&left, sides));
-    advice.extend(idle.into_iter().map(worded));
+    advice.extend(idle.into_iter().map(optional));
     advice.extend(balance(notes, b));
     advice
 }
@@ -127,16 +148,9 @@ struct Move {
 }
 
 impl Move {
-    fn advice(self, now: &Counts, after: &Counts) -> Advice {
-        let Self { kind, amount, finding, action } = self;
+    fn advice(&self, text: String, after: &Counts) -> Advice {
         let share_within = after.share_within();
-        let text = if gains(now, after) {
-            let share = percent(share_within.unwrap_or_default());
-            format!("{finding}: {action} and {share} of notes are within tolerance.")
-        } else {
-            format!("{finding}, which hardly moves the grade: {action} only if you hear it.")
-        };
-        Advice { kind, text, amount: Some(amount), share_within }
+        Advice { kind: self.kind, text, amount: Some(self.amount), share_within }
     }
 }
 

@@ -105,6 +105,21 @@ fn an_offset_is_advised_with_the_share_that_the_nudge_gives() {
 }
 
 #[test]
+fn a_take_that_is_both_late_and_sharp_needs_two_moves_and_no_new_take() {
+    let verdict = verdict(&notes(24, |_, note| {
+        (note.timing_ms, note.pitch_cents) = (Some(30.0), Some(25.0));
+    }));
+    assert_eq!(
+        Vec::from_iter(verdict.advice.iter().map(|advice| advice.text.as_str())),
+        [
+            "Right is 30 ms late throughout: nudge it earlier.",
+            "Right is 25 cents sharp throughout: tune it down as well and 100 % of notes are \
+             within tolerance.",
+        ]
+    );
+}
+
+#[test]
 fn a_move_that_gains_next_to_nothing_neither_leads_nor_promises() {
     let verdict = verdict(&notes(200, |index, note| {
         note.timing_ms = Some(if index == 100 { 22.0 } else { 6.0 });
