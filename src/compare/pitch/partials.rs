@@ -33,6 +33,14 @@ const LEAST_AGREEMENT: f32 = 0.6;
 const DIFFERENT_AGREEMENT: f32 = 0.55;
 const DIFFERENT_LEAD: f32 = 0.3;
 
+/// One note's partials are only part of the other's when their found shares differ by this much.
+const SUBSET_GAP: f32 = 0.3;
+/// The higher note is then one or two octaves up, or on the lower's third or fifth harmonic.
+const OCTAVES_CENTS: [f32; 2] = [1200.0, 2400.0];
+const HARMONICS_CENTS: [f32; 2] = [1902.0, 2786.0];
+/// A harmonic must fit this much better than the octaves and the unison.
+const HARMONIC_LEAD: f32 = 0.15;
+
 /// Intervals up to a seventh each way are tried in steps of this.
 const STEP_CENTS: f32 = 20.0;
 const STEPS: usize = 2 * 57 + 1;
@@ -188,13 +196,20 @@ fn fit(a: &Partials, b: &Partials) -> Fit {
     let found = |cents: f32| [found_in(a, b, cents), found_in(b, a, -cents)];
 
     let cents = (0..8).fold(best_cents(true), |cents, _| nearby_mean(&near, cents));
+    let mutual = |cents: f32| found(cents).into_iter().fold(1.0, f32::min);
+    let [a_in_b, b_in_a] = if cents.abs() <= SAME_NOTE_CENTS { found(cents) } else { [0.0; 2] };
     // In an octave double only the higher note finds all of its partials in the other.
-    let agreement = if cents.abs() <= SAME_NOTE_CENTS {
-        found(cents).into_iter().fold(0.0, larger)
-    } else {
-        0.0
-    };
-    let rival = found(best_cents(false)).into_iter().fold(1.0, f32::min);
+    let (mut agreement, mut rival) = (a_in_b.max(b_in_a), mutual(best_cents(false)));
+    if (b_in_a - a_in_b).abs() > SUBSET_GAP {
+        let [octave, harmonic] = [OCTAVES_CENTS, HARMONICS_CENTS].map(|intervals| {
+            let fits = intervals.map(|up| mutual(cents + up.copysign(b_in_a - a_in_b)));
+            fits[0].max(fits[1])
+        });
+        let unison = a_in_b.min(b_in_a);
+        if harmonic > octave.max(unison) + HARMONIC_LEAD {
+            (agreement, rival) = (unison, rival.max(agreement));
+        }
+    }
     let chances =
         CHANCE_CENTS.iter().flat_map(|off| [found(cents - off), found(cents + off)]).flatten();
     let chance = chances.map(f64::from).sum::<f64>() as f32 / (4 * CHANCE_CENTS.len()) as f32;

@@ -138,6 +138,16 @@ fn another_note_or_chord_is_named_and_an_octave_is_not() {
 }
 
 #[test]
+fn a_note_on_anothers_third_or_fifth_harmonic_is_another_note() {
+    for (semitones, different) in [(19.0, true), (-19.0, true), (28.0, true), (24.0, false)] {
+        let a = if semitones < 0.0 { 64.0 } else { 45.0 };
+        let score = [vec![pluck(0.3, 0.5, a)], vec![pluck(0.31, 0.5, a + semitones)]];
+        let note = notes(&play(&score), Profile::Riff)[0];
+        assert_eq!(note.different_note, different, "{semitones} semitones");
+    }
+}
+
+#[test]
 fn heavy_distortion_keeps_notes_and_pitch_and_a_doubtful_timing_says_so() {
     let score = riff(40.0, 0.25, 0.24);
     let mut takes = play(&score);
