@@ -20,9 +20,9 @@ pub(super) struct Extent {
     /// The position and sharpness of its release, if it was stopped before the next note.
     pub(super) release: Option<(f64, f32)>,
     pub(super) peak_power: f32,
-    /// The power just after the attack, and the lowest since.
+    /// The power just after the attack, and the sum and count of the hops' powers since.
     pub(super) first_power: f32,
-    pub(super) least_power: f32,
+    later_powers: (f32, u16),
 }
 
 impl Extent {
@@ -34,12 +34,17 @@ impl Extent {
             release: None,
             peak_power: 0.0,
             first_power: 0.0,
-            least_power: f32::MAX,
+            later_powers: (0.0, 0),
         }
     }
 
     pub(super) fn len(&self) -> i64 {
         self.until - self.start
+    }
+
+    pub(super) fn mean_power(&self) -> f32 {
+        let (sum, hops) = self.later_powers;
+        if hops == 0 { self.first_power } else { sum / f32::from(hops) }
     }
 
     /// Follows the note to `clear_until`, before which no other begins, or to `next_start`.
@@ -67,7 +72,7 @@ impl Extent {
                 self.first_power = self.peak_power;
                 continue;
             }
-            self.least_power = self.least_power.min(power);
+            self.later_powers = (self.later_powers.0 + power, self.later_powers.1 + 1);
             match contour.end_at(start_hop + ATTACK_HOPS / 2, self.peak_power, hop) {
                 Some(End::Released { position, sharpness }) => {
                     (self.until, self.release) =

@@ -37,7 +37,7 @@ pub struct Note {
     pub mfcc_distance_db: Option<f32>,
     /// How much longer B's attack takes.
     pub attack_ms: Option<f32>,
-    /// How much later, from its own onset, B's energy is centred.
+    /// How much later, from its own onset, B's amplitude is centred.
     pub temporal_centroid_ms: Option<f32>,
     /// How much faster B's vibrato is.
     pub vibrato_rate_hz: Option<f32>,

@@ -14,10 +14,10 @@ use crate::take::signal::{milliseconds, samples, seconds};
 /// A steady sound is background, not a note, when what follows it is this much louder.
 const BACKGROUND_DB: f32 = 35.0;
 /// Sound that is there from a pass's first sample is background already under this much louder
-/// playing, or when it is this quiet in dBFS and fades by less than [`STEADY_DB`].
+/// playing, or when it is this quiet in dBFS and starts within [`STEADY_DB`] of its mean.
 const OPENING_BACKGROUND_DB: f32 = 15.0;
 const QUIET_DB: f32 = -56.0;
-const STEADY_DB: f32 = 3.0;
+const STEADY_DB: f32 = 1.5;
 /// What follows a note is heard for this long.
 const FOLLOWING: i64 = samples(90.0);
 /// The frames that cover a note's end are ready this long after it.
@@ -126,7 +126,7 @@ impl OpenNote {
         let background = |extent: &Extent, listener: &Listener| {
             let following = listener.contour.loudest((self.end() + FOLLOWING) / HOP);
             let under = |db: f32| following > extent.first_power * db_to_power(db);
-            let steady = extent.first_power < extent.least_power * db_to_power(STEADY_DB);
+            let steady = extent.first_power < extent.mean_power() * db_to_power(STEADY_DB);
             let quiet = extent.first_power < db_to_power(QUIET_DB);
             let opening = extent.start < 2 * CUT;
             under(BACKGROUND_DB) && steady

@@ -3,13 +3,15 @@
 use super::pairing::Pairing;
 use super::timing::{Aligner, aligner};
 use crate::take::Signal;
-use crate::take::notes::Listener;
+use crate::take::notes::{HOP, Listener};
 use crate::take::signal::samples;
 
 /// Lining up moves an onset by at most this much.
 const LARGEST_MOVE: i64 = samples(60.0);
 /// With no attacks to line up, two changes of note keep their own rough places.
 const LEGATO_CONFIDENCE: f32 = 0.25;
+/// A take with under this share (-45 dB) of the other's power is noise, and masks no notes.
+const AUDIBLE_SHARE: f32 = 3e-5;
 /// Where audio is cut, the cut itself sounds like an attack for about this long.
 pub(super) const CUT: i64 = samples(25.0);
 
@@ -80,9 +82,15 @@ impl Placer {
         signals: &[Signal; 2],
         edges: Edges,
     ) {
-        for (take, (listener, signal)) in listeners.iter_mut().zip(signals).enumerate() {
-            if let Some(onset) = listener.tick(signal)
+        let onsets = [0, 1].map(|take| listeners[take].tick(&signals[take]));
+        let is_audible = |take: usize, position: i64| {
+            let loudest = |take: usize| listeners[take].contour.loudest((position + CUT) / HOP);
+            loudest(take) > AUDIBLE_SHARE * loudest(1 - take)
+        };
+        for (take, onset) in onsets.into_iter().enumerate() {
+            if let Some(onset) = onset
                 && edges.inside(CUT).contains(&onset.position)
+                && (onset.is_plain() || is_audible(take, onset.position))
             {
                 self.pairing.add(take, onset);
             }

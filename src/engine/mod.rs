@@ -11,6 +11,8 @@ mod tests;
 use std::fmt;
 use std::ops::RangeInclusive;
 
+#[cfg(feature = "cli")]
+pub(crate) use crate::take::input::LOUDEST;
 pub(crate) use events::{OnsetPoint, Sink, Snapshot};
 pub(crate) use segment::{ENVELOPE_POINTS, Segment};
 

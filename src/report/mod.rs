@@ -32,7 +32,7 @@ use crate::choice::Choice;
 use crate::compare::Note;
 use crate::history::frames::{FrameStatistics, TakeTone, ToneComparison};
 use crate::history::judgement::{Sides, Summary, Verdict};
-use crate::history::stereo::Stereo;
+use crate::history::stereo::{Relation, Stereo};
 use crate::history::{History, levels};
 use crate::settings::{Profile, Settings};
 
@@ -124,6 +124,10 @@ impl Report {
         let settings = json::rounded(settings.clamped());
         let notes: Vec<Note> = history.notes().iter().map(to_the_microsecond).collect();
         let stereo = Stereo::of(history);
+        let mut tone = ToneComparison::of(history, sides);
+        if matches!(stereo.relation, Relation::Single | Relation::Silent) {
+            tone.findings.clear();
+        }
         let report = json::rounded(Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -143,7 +147,7 @@ impl Report {
             summary: Summary::of(&notes),
             frames: FrameStatistics::of(history),
             stereo,
-            tone: ToneComparison::of(history, sides),
+            tone,
             settings: Recipe { analysis: settings, placement: Placement::default() },
             notes: Vec::new(),
             envelope: Envelope::of(history),

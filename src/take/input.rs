@@ -5,7 +5,7 @@ use crate::dsp::resample::Resampler;
 use crate::dsp::ring::Ring;
 
 /// Louder than this (+96 dBFS) is a fault upstream, not audio, and its powers would overflow.
-const LOUDEST: f32 = 65_536.0;
+pub(crate) const LOUDEST: f32 = 65_536.0;
 /// Quieter than this (-180 dBFS) is silence, which keeps denormals out of every later stage.
 const QUIETEST: f32 = 1e-9;
 /// Far enough under a five-string bass to take only 0.1 dB from its lowest note.
@@ -38,6 +38,7 @@ impl Input {
 
     pub(crate) fn clear(&mut self) {
         self.recent.clear();
+        self.dc = 0.0;
     }
 
     /// How many more input samples the tick that starts at `position` needs.
@@ -47,11 +48,17 @@ impl Input {
 
     /// Takes sane samples, at most [`Self::missing`] of them, and removes their DC in place.
     pub(crate) fn push(&mut self, samples: &mut [f32]) {
-        if let (0, Some(&first)) = (self.recent.end(), samples.first()) {
-            // Starting from the first sample keeps an offset from sounding like an attack.
-            self.dc = f64::from(first);
+        // At first the estimate is the mean so far. Starting from zero would make an offset sound
+        // like an attack, and starting from the first sample would give a note there an offset.
+        let heard = self.recent.end();
+        let opening = (self.dc_step.recip() as i64 - heard).clamp(0, samples.len() as i64);
+        let (opening, settled) = samples.split_at_mut(opening as usize);
+        for (sample, count) in opening.iter_mut().zip(heard + 1..) {
+            let input = f64::from(*sample);
+            self.dc += (input - self.dc) / count as f64;
+            *sample = sane((input - self.dc) as f32);
         }
-        for sample in samples.iter_mut() {
+        for sample in settled {
             let input = f64::from(*sample);
             *sample = sane((input - self.dc) as f32);
             // The tiny constant stops the estimate from decaying into denormals.

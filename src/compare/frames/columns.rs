@@ -6,7 +6,7 @@ use super::{FramePair, simultaneous};
 use crate::dsp::envelope::mel::COEFFICIENTS;
 use crate::dsp::envelope::{MOST_FORMANTS, third_octave};
 use crate::dsp::units::power_db;
-use crate::take::frames::{Frame, MOST_PARTIALS, Timbre};
+use crate::take::frames::{Frame, PARTIALS_KEPT, Timbre};
 
 impl FramePair {
     /// The names of [`Self::values`]. A table puts `time_s` before them.
@@ -67,7 +67,7 @@ fn visit_frame(frame: &Frame, cell: &mut impl FnMut(Arguments, Option<f32>)) {
     for (hz, power) in third_octave::NOMINAL_HZ.iter().zip(frame.bands) {
         cell(format_args!("band_{hz}_db"), power_db(power.into()));
     }
-    for n in 1..=MOST_PARTIALS {
+    for n in 1..=PARTIALS_KEPT {
         let partial = frame.partials.get(n - 1);
         cell(format_args!("partial_{n}_hz"), partial.map(|partial| partial.frequency_hz));
         cell(format_args!("partial_{n}_db"), partial.map(|partial| partial.level_db));

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::simultaneous::within_octave;
 use super::trail::Trail;
 use super::{NoteSpan, formant_shift};
 use crate::compare::Note;
@@ -15,7 +14,7 @@ use crate::dsp::envelope::mel::{Mfcc, distance_db};
 use crate::dsp::pitch::PitchMethod;
 use crate::dsp::spectrum::response;
 use crate::dsp::statistics::median;
-use crate::dsp::units::cents;
+use crate::dsp::units::{cents, within_octave};
 use crate::dsp::vector::fast_db;
 use crate::take::frames::{DynamicsMeter, FrameSettings};
 use crate::take::signal::{milliseconds, samples, seconds};

@@ -2,18 +2,13 @@
 
 use crate::dsp::envelope::MOST_FORMANTS;
 use crate::dsp::spectrum::correspond;
-use crate::dsp::units::cents;
+use crate::dsp::units::{cents, within_octave};
 use crate::take::frames::{Frame, HARMONICS};
 
 /// Partials further apart than a semitone belong to different notes.
 const SAME_HARMONIC_CENTS: f32 = 100.0;
 /// Formants further apart than half an octave are different resonances.
 const SAME_FORMANT_CENTS: f32 = 600.0;
-
-/// The interval less its nearest whole number of octaves, since an octave double is the same note.
-pub(super) fn within_octave(cents: f32) -> f32 {
-    cents - 1200.0 * (cents / 1200.0).round()
-}
 
 pub(super) fn f0_cents([a, b]: &[Frame; 2]) -> Option<f32> {
     Some(within_octave(cents(a.f0_hz?, b.f0_hz?)))

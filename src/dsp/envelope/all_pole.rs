@@ -34,7 +34,7 @@ impl AllPole {
         let waves =
             |k: usize| [f32::cos, f32::sin].map(|wave| angles.map(|angle| wave(angle * k as f32)));
         Self {
-            treble: Predictor::new(0..=TREBLE_STEPS, TREBLE_ORDER..=TREBLE_ORDER, |_| 1.0),
+            treble: Predictor::new(TREBLE_STEPS, TREBLE_ORDER..=TREBLE_ORDER, |_| 1.0),
             split,
             waves: (0..=MAX_ORDER).map(waves).collect(),
             emphasis: std::array::from_fn(|point| {

@@ -49,10 +49,10 @@ pub(super) fn emphasis(resolution: Resolution, angle: f64) -> f64 {
 
 impl FormantFinder {
     pub(crate) fn new(resolution: Resolution) -> Self {
-        let bins = 0..=resolution.len / (2 * BAND_SHARE);
+        let steps = resolution.len / (2 * BAND_SHARE);
         Self {
             band_hz: band_hz(resolution),
-            predictor: Predictor::new(bins, ORDERS, |angle| emphasis(resolution, angle)),
+            predictor: Predictor::new(steps, ORDERS, |angle| emphasis(resolution, angle)),
             roots: RootFinder::new(),
         }
     }

@@ -23,33 +23,31 @@ pub(crate) struct Model {
 }
 
 pub(super) struct Predictor {
-    first_bin: usize,
     orders: RangeInclusive<usize>,
     /// For each lag, what turns the band's powers into its autocorrelation.
     cosines: Vec<Vec<f32>>,
 }
 
 impl Predictor {
-    /// `emphasis` weights the power at an angle from 0 to pi across `bins`.
+    /// `emphasis` weights the power at an angle from 0 to pi across bins 0 to `steps`.
     pub(super) fn new(
-        bins: RangeInclusive<usize>,
+        steps: usize,
         orders: RangeInclusive<usize>,
         emphasis: impl Fn(f64) -> f64,
     ) -> Self {
-        let steps = bins.end() - bins.start();
         let weight = |lag: usize, step: usize| {
             let angle = PI * step as f64 / steps as f64;
             let width = if step == 0 || step == steps { 0.5 } else { 1.0 } / steps as f64;
             (width * emphasis(angle) * (angle * lag as f64).cos()) as f32
         };
         let row = |lag| (0..=steps).map(|step| weight(lag, step)).collect();
-        Self { first_bin: *bins.start(), cosines: (0..=*orders.end()).map(row).collect(), orders }
+        Self { cosines: (0..=*orders.end()).map(row).collect(), orders }
     }
 
     /// The model that describes the band most briefly, given how many independent values it has.
     pub(super) fn fit(&self, powers: &[f32], observations: f32) -> Model {
         let mut lags = [0.0; MAX_ORDER + 1];
-        autocorrelate(&self.cosines, &powers[self.first_bin..], &mut lags);
+        autocorrelate(&self.cosines, powers, &mut lags);
         let observations = f64::from(observations);
         // The description length, N ln(error) + order ln(N), falls when error x this^order does.
         let cost_per_order = observations.powf(observations.recip());
@@ -100,7 +98,7 @@ mod tests {
             (2.0 / a.iter().rev().fold(Complex64::ZERO, |sum, a| sum * z + a).norm_sqr()) as f32
         };
         let powers: Vec<f32> = (0..=256).map(power).collect();
-        let model = Predictor::new(0..=256, 1..=MAX_ORDER, |_| 1.0).fit(&powers, 256.0);
+        let model = Predictor::new(256, 1..=MAX_ORDER, |_| 1.0).fit(&powers, 256.0);
         assert_eq!(model.order, 4);
         assert!((model.residual - 2.0).abs() < 1e-3);
         for (found, expected) in model.coefficients.iter().zip(a) {
@@ -110,6 +108,6 @@ mod tests {
 
     #[test]
     fn silence_has_no_poles() {
-        assert_eq!(Predictor::new(0..=256, 10..=14, |_| 1.0).fit(&[0.0; 257], 50.0).order, 0);
+        assert_eq!(Predictor::new(256, 10..=14, |_| 1.0).fit(&[0.0; 257], 50.0).order, 0);
     }
 }

@@ -33,11 +33,32 @@ fn dc_hiss_and_hum_do_not_matter() {
 
 #[test]
 fn noise_alone_has_no_notes() {
-    for profile in [Profile::Riff, Profile::Voice] {
-        let mut takes = silence(10.0);
-        takes.iter_mut().zip(0..).for_each(|(take, seed)| add_hiss(take, -60.0, seed));
-        assert_eq!(notes(&takes, profile), []);
+    for seed in (0..20).step_by(2) {
+        let mut takes = silence(5.0);
+        takes.iter_mut().zip(seed..).for_each(|(take, seed)| add_hiss(take, -60.0, seed));
+        for profile in [Profile::Riff, Profile::Voice] {
+            assert_eq!(notes(&takes, profile), [], "seed {seed}");
+        }
     }
+}
+
+#[test]
+fn a_side_with_only_hiss_answers_no_note() {
+    let [a, _] = play(&riff(45.0, 0.2, 0.17));
+    for seed in 0..8 {
+        let mut hiss = vec![0.0; a.len()];
+        add_hiss(&mut hiss, -80.0, seed);
+        assert!(!notes(&[a.clone(), hiss], Profile::Riff).iter().any(Note::is_paired));
+    }
+}
+
+#[test]
+fn a_note_that_starts_at_its_peak_on_the_first_sample_keeps_its_level() {
+    let saw = |n: usize| (0.5 - (n as f32 / 200.0).fract()) * (n as f32 / -3000.0).exp();
+    let takes =
+        [0, 441].map(|late| [vec![0.0; late], (0..22_050 - late).map(saw).collect()].concat());
+    let note = notes(&takes, Profile::Riff)[0];
+    assert_near(note.level_db, 0.0, 0.5);
 }
 
 #[test]

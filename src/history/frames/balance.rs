@@ -1,12 +1,11 @@
 //! Tone balance: B minus A in third octaves, and the EQ moves that would match the takes.
 
+use super::both_sounding;
 use super::comparison::{ToneBand, ToneFinding, ToneTopic};
-use super::take_sums;
 use crate::dsp::envelope::third_octave::{BANDS, NOMINAL_HZ};
 use crate::dsp::statistics::{median, weighted_median};
 use crate::dsp::units::{db_to_power, power_db};
 use crate::history::History;
-use crate::history::levels::heard_s;
 
 /// A band this far under the strongest in both takes holds only noise and leakage.
 const MEASURED_RANGE_DB: f32 = 60.0;
@@ -22,12 +21,14 @@ const NOTABLE_DB: f32 = 1.75;
 const LEAST_BANDS: usize = 2;
 const MOST_FINDINGS: usize = 2;
 
+/// Over the seconds that both takes play, so that one that stops early is not read as quieter.
 /// Empty until something has been heard.
 pub(super) fn bands(history: &History) -> Vec<ToneBand> {
-    let heard_s = heard_s(history);
+    let shared = both_sounding(history);
+    let heard_s: f64 = shared.clone().map(|segment| segment.covered_s).sum();
     let [a, b] = [0, 1].map(|take| {
         let mut energies_s = [0.0; BANDS];
-        for sums in take_sums(history, take) {
+        for sums in shared.clone().map(|segment| &segment.frames.takes[take]) {
             energies_s
                 .iter_mut()
                 .zip(sums.band_energies_s)

@@ -18,6 +18,7 @@ use super::History;
 use crate::compare::frames::{FrameSums, Moments, TakeSums};
 use crate::dsp::envelope::MOST_FORMANTS;
 use crate::dsp::statistics::weighted_median;
+use crate::engine::Segment;
 use crate::take::frames::Timbre;
 
 /// A second that stays under this share (-40 dB) of the take's loudest holds only noise. The engine
@@ -50,12 +51,7 @@ pub(crate) struct FrameStatistics {
 
 impl FrameStatistics {
     pub(crate) fn of(history: &History) -> Self {
-        let gates = [0, 1].map(|take| SOUNDING * loudest(history, take));
-        let sounding: Vec<&FrameSums> = history
-            .segments()
-            .map(|segment| &segment.frames)
-            .filter(|sums| sums.takes.iter().zip(gates).all(|(take, gate)| take.loudest >= gate))
-            .collect();
+        let sounding: Vec<&FrameSums> = both_sounding(history).map(|it| &it.frames).collect();
         let over = |part: &dyn Fn(&FrameSums) -> Moments| {
             AbsoluteDifference::of(sounding.iter().map(|sums| part(sums)))
         };
@@ -114,8 +110,17 @@ fn take_sums(history: &History, take: usize) -> impl Iterator<Item = &TakeSums> 
     history.segments().map(move |segment| &segment.frames.takes[take])
 }
 
+fn both_sounding(history: &History) -> impl Iterator<Item = &Segment> + Clone {
+    let gates = [0, 1].map(|take| SOUNDING * loudest(history, take));
+    history.segments().filter(move |segment| {
+        segment.frames.takes.iter().zip(gates).all(|(take, gate)| take.loudest >= gate)
+    })
+}
+
 fn loudest(history: &History, take: usize) -> f32 {
-    take_sums(history, take).map(|sums| sums.loudest).fold(0.0, f32::max)
+    // A second that peaks over +12 dBFS holds a glitch, which must not gate the music out.
+    let sound = history.segments().filter(|segment| segment.levels[take].peak <= 4.0);
+    sound.map(|segment| segment.frames.takes[take].loudest).fold(0.0, f32::max)
 }
 
 fn timbre(history: &History, take: usize) -> Timbre {

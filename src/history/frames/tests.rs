@@ -38,6 +38,24 @@ fn a_3_db_shelf_comes_back_at_its_size_and_apart_from_the_gain() {
 }
 
 #[test]
+fn a_take_that_stops_early_keeps_its_balance() {
+    let a = sines(&sawtooth(73.4), 8 * 44_100);
+    let mut b = a.clone();
+    b[173_000..].fill(0.0);
+    assert!(ToneComparison::of(&history_of(&a, &b), NAMES).gain_db.unwrap().abs() < 0.3);
+}
+
+#[test]
+fn one_wild_sample_does_not_gate_the_music_out_of_the_figures() {
+    let mut take: Vec<f32> = sines(&sawtooth(110.0), 5 * 44_100).iter().map(|x| 0.2 * x).collect();
+    let clean = take.clone();
+    take[66_000] = 100.0;
+    let history = history_of(&take, &clean);
+    assert!(FrameStatistics::of(&history).rms_db.mean_abs.unwrap() < 1.0);
+    assert!(loudest(&history, 0) < 1.1 * loudest(&history, 1));
+}
+
+#[test]
 fn a_bell_is_named_by_its_centre_and_plain_gain_is_no_finding() {
     let tone = equalised(|hz| 4.0 / (1.0 + (2.0 * (hz / 800.0).log2()).powi(2)));
     assert_eq!(

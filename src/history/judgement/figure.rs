@@ -60,7 +60,7 @@ figures! {
     ATTACK: attack_ms, "Attack", "ms", 1, Some(["faster", "slower"]),
         "How much longer the second take needs to reach a note's full level.";
     TEMPORAL_CENTROID: temporal_centroid_ms, "Temporal centroid", "ms", 1, Some(["earlier", "later"]),
-        "How much later in the note the second take's energy is centred.";
+        "How much later in the note the second take's amplitude is centred.";
     VIBRATO_RATE: vibrato_rate_hz, "Vibrato rate", "Hz", 2, Some(["slower", "faster"]),
         "How many more times a second the second take's pitch swings.";
     VIBRATO_DEPTH: vibrato_depth_cents, "Vibrato depth", "cents", 1, Some(["narrower", "wider"]),

@@ -78,7 +78,7 @@ fn share(items: impl Iterator<Item = (f32, bool)>) -> f32 {
     if all > 0.0 { held / all } else { 0.0 }
 }
 
-/// Two plucks of one note can have nearly the same waveform, so likeness alone is no proof. What
+/// Two plucks of one note can have nearly the same waveform, so close likeness is no proof. What
 /// marks a copy is a delay that carries on from one note to the next.
 fn delay_is_continuous(history: &History) -> bool {
     let probes: Vec<(f64, Probe)> = probes(history).collect();

@@ -1,7 +1,7 @@
 //! The steps that make a [`Frame`]. Each is short enough for one tick.
 
 use super::dynamics::audible_db;
-use super::{Curve, DynamicsMeter, Frame, MOST_PARTIALS, Partial, Timbre};
+use super::{Curve, DynamicsMeter, Frame, PARTIALS_KEPT, Partial, Timbre};
 use crate::dsp::descriptors::shape::{Flux, ShapeMeter};
 use crate::dsp::descriptors::{harmonic, time};
 use crate::dsp::envelope::mel::MelCepstrum;
@@ -220,7 +220,7 @@ impl Analyser {
             shares.map_or([None; 3], |shares| shares.map(Some));
         timbre.irregularity = harmonic::irregularity(&self.partials);
         timbre.noisiness = Some(self.residual.noisiness(spectrum, peaks));
-        frame.partials.extend(partials.take(MOST_PARTIALS).map(|peak| Partial {
+        frame.partials.extend(partials.take(PARTIALS_KEPT).map(|peak| Partial {
             track: peak.track,
             frequency_hz: peak.frequency_hz,
             level_db: peak.level_db,

@@ -95,7 +95,7 @@ impl DynamicsMeter {
             peak: self.hops.iter().map(|hop| hop.peak).fold(0.0, larger),
             magnitude: mean(|hop| hop.magnitude),
             follower: self.follower.next(hop.peak),
-            sounding: rms > SILENT.max(SOUNDING * self.loudest.next(rms)),
+            sounding: rms > SILENT.max(SOUNDING * self.loudest.next(rms.min(1.0))),
         });
     }
 

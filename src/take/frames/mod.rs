@@ -20,7 +20,7 @@ use crate::dsp::spectrum::{Turnover, axis};
 
 /// Harmonics that are compared between the takes, as in the thesis.
 pub(crate) const HARMONICS: usize = 7;
-pub(crate) const MOST_PARTIALS: usize = 32;
+pub(crate) const PARTIALS_KEPT: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Partial {
@@ -77,7 +77,7 @@ pub(crate) struct Frame {
     /// The frequencies of the first harmonics of `f0_hz`.
     pub(crate) harmonics_hz: [Option<f32>; HARMONICS],
     /// Lowest first.
-    pub(crate) partials: ArrayVec<Partial, MOST_PARTIALS>,
+    pub(crate) partials: ArrayVec<Partial, PARTIALS_KEPT>,
     pub(crate) turnover: Turnover,
     /// Lowest first.
     pub(crate) formants: ArrayVec<Formant, MOST_FORMANTS>,
