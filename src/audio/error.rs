@@ -24,6 +24,7 @@ pub(crate) enum Cause {
     Malformed(String),
     /// The codec or container, as the subject of a sentence.
     Unsupported(String),
+    NoChannels,
     NoSamples,
     Rate(u32),
     TooManyChannels(usize),
@@ -70,6 +71,7 @@ impl fmt::Display for Error {
             Cause::Unsupported(what) => {
                 write!(f, "{what} is not supported; convert the file to WAV or FLAC")
             }
+            Cause::NoChannels => write!(f, "the file is damaged: its header gives no channels"),
             Cause::NoSamples => write!(f, "the file has a header but no audio"),
             Cause::Rate(rate_hz) => write!(
                 f,

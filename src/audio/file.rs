@@ -7,7 +7,7 @@ use super::coded::Coded;
 use super::error::{Cause, Error};
 use super::pcm::Pcm;
 use super::{MAX_CHANNELS, MAX_HOURS, container};
-use crate::engine::RATES_HZ;
+use crate::engine::{LOUDEST, RATES_HZ};
 
 /// What a file says of itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,7 +65,7 @@ pub(crate) struct AudioFile {
     decoder: Box<dyn Decoder>,
     block: Vec<f32>,
     frames_read: u64,
-    non_finite_samples: u64,
+    broken_samples: u64,
     ended: bool,
 }
 
@@ -78,9 +78,15 @@ impl AudioFile {
             decoder,
             block: Vec::new(),
             frames_read: 0,
-            non_finite_samples: 0,
+            broken_samples: 0,
             ended: false,
         })
+    }
+
+    /// Whether `path` holds audio, even of a kind or in a state that cannot be analysed.
+    pub(crate) fn is_audio(path: &Path) -> bool {
+        use Cause::{Empty, Folder, Io, NotAFile, NotAudio};
+        !matches!(open_decoder(path), Err(Io(_) | Folder | NotAFile | Empty | NotAudio))
     }
 
     pub(crate) fn info(&self) -> Info {
@@ -104,18 +110,17 @@ impl AudioFile {
             return Err(Cause::NoSamples);
         }
         // Counting first keeps the usual case a loop without branches.
-        let non_finite =
-            self.block.iter().map(|sample| u32::from(!sample.is_finite())).sum::<u32>();
-        if non_finite > 0 {
-            self.non_finite_samples += u64::from(non_finite);
-            self.block.iter_mut().filter(|it| !it.is_finite()).for_each(|sample| *sample = 0.0);
+        let is_sound = |sample: f32| sample.abs() <= LOUDEST;
+        let broken = self.block.iter().map(|&sample| u32::from(!is_sound(sample))).sum::<u32>();
+        if broken > 0 {
+            self.broken_samples += u64::from(broken);
+            self.block.iter_mut().filter(|it| !is_sound(**it)).for_each(|sample| *sample = 0.0);
         }
         self.info.check(self.frames_read)
     }
 
     /// A sentence for each thing that was wrong with what has been read.
-    pub(super) fn warnings(&self) -> Vec<String> {
-        let name = self.path.file_name().unwrap_or_default().display();
+    pub(super) fn warnings(&self, name: &str) -> Vec<String> {
         let Damage { cut_short, lost_frames } = self.decoder.damage();
         let mut warnings = Vec::new();
         if cut_short && self.ended {
@@ -128,9 +133,10 @@ impl AudioFile {
             let lost_s = self.info.seconds(lost_frames);
             warnings.push(format!("{name} is damaged; {lost_s:.2} s of it count as silence."));
         }
-        if let count @ 1.. = self.non_finite_samples {
+        if let count @ 1.. = self.broken_samples {
             warnings.push(format!(
-                "{name} has NaN or infinite samples ({count}); they count as silence."
+                "{name} has NaN or infinite samples, or ones over +96 dBFS ({count}); they count as \
+                 silence."
             ));
         }
         warnings
@@ -152,7 +158,7 @@ fn open_decoder(path: &Path) -> Result<(Box<dyn Decoder>, Info), Cause> {
         None => Coded::open(file, len).map(|(it, info)| (Box::new(it) as _, info))?,
     };
     if info.channels == 0 {
-        return Err(Cause::malformed("its header gives no channels"));
+        return Err(Cause::NoChannels);
     }
     info.check(info.frames.unwrap_or(0))?;
     Ok((decoder, info))

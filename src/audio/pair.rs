@@ -151,12 +151,13 @@ impl Pair {
         }
     }
 
-    /// A sentence for each thing that was wrong with the audio read so far.
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    /// A sentence for each thing that was wrong with the audio read so far, in files called `names`.
+    pub(crate) fn warnings(&self, names: &[String; 2]) -> Vec<String> {
         match &self.readers {
-            Readers::Shared(file) => file.warnings(),
+            Readers::Shared(file) => file.warnings(&names[0]),
             Readers::Separate(takes) => {
-                let [mut warnings, mut of_b] = takes.each_ref().map(|take| take.file.warnings());
+                let [mut warnings, mut of_b] =
+                    [0, 1].map(|take| takes[take].file.warnings(&names[take]));
                 of_b.retain(|warning| !warnings.contains(warning));
                 warnings.append(&mut of_b);
                 warnings

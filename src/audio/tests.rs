@@ -23,7 +23,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Vec<f32>, Vec<String>), Error> {
     while let block @ [_, ..] = file.read()? {
         samples.extend(block);
     }
-    Ok((samples, file.warnings()))
+    Ok((samples, file.warnings("It")))
 }
 
 /// The shift, in samples, at which a stretch of `samples` is most like the chirp.

@@ -67,7 +67,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Analyze {
-    /// A stereo file with take A on the left and take B on the right, or take A alone
+    /// A stereo file with take A on the left and take B on the right, or take A's own file
     #[arg(value_name = "STEREO|TAKE_A", value_hint = ValueHint::FilePath)]
     pub(super) take_a: PathBuf,
     /// Take B. With two files, each is mixed to mono

@@ -20,6 +20,8 @@ use crate::settings::Settings;
 /// Takes look far apart when another offset has this many times the evidence of the one in use.
 /// A riff's own repeats come close to 1.
 const FAR_APART_ADVANTAGE: f32 = 1.5;
+/// One file's channels seldom slip, so they are searched only with under this share of notes within.
+const SLIPPED_SHARE: f32 = 0.25;
 /// The median timing of fewer pairs is no better than the offset that it would correct.
 const FEWEST_PAIRS_TO_REFINE: usize = 3;
 /// A take that ends this much before the other has stopped early, not just been trimmed.
@@ -83,7 +85,8 @@ impl Comparison {
         if self.offset.is_none() {
             self.suggest_offset(&mut report, progress)?;
         }
-        warnings.extend(pair.warnings());
+        let paths = [0, 1].map(|take| self.source.path(take).to_owned());
+        warnings.extend(pair.warnings(&paths.each_ref().map(|path| short_name(path, &paths))));
         warnings.extend(self.guessed_delays());
         warnings.extend(early_end(&report, pair.extents_s()));
         report.warnings = warnings.iter().map(|warning| plain(warning)).collect();
@@ -102,8 +105,12 @@ impl Comparison {
         let end_s = a_s.max(b_s + offset_ms / 1e3);
         let past_the_end = |end_s: f64| {
             let cause = format!("the audio ends at {}, before --from", clock(end_s));
-            Failure::in_file(self.source.path(0), cause)
+            Failure::in_file(self.source.path(usize::from(b_s + offset_ms / 1e3 > a_s)), cause)
         };
+        if offset_ms != 0.0 && !(-b_s..a_s).contains(&(offset_ms / 1e3)) {
+            let cause = format!("at an offset of {offset_ms} ms the takes have no audio in common");
+            return Err(Failure::in_file(self.source.path(1), cause));
+        }
         if span_s.start >= end_s {
             return Err(past_the_end(end_s));
         }
@@ -183,11 +190,13 @@ impl Comparison {
 
     /// Withholds the grade if the takes match far better at an offset that pairing cannot bridge.
     fn suggest_offset(&self, report: &mut Report, progress: &Progress) -> Result<(), Failure> {
-        // The search reads both files again, so it waits for a sign. One file's channels seldom slip.
-        let is_suspect = match (report.stereo.relation, &self.source) {
+        // The search reads both files again, so it waits for a sign.
+        let (relation, verdict) = (report.stereo.relation, &report.verdict);
+        let is_suspect = match (relation, &self.source) {
             (Relation::Unrelated, _) => true,
-            (Relation::Silent | Relation::Single, _) | (_, Source::Stereo(_)) => false,
-            (_, Source::Files(_)) => report.verdict.grade < Some(Grade::Tight),
+            (Relation::Silent | Relation::Single, _) | (Relation::Copy, Source::Stereo(_)) => false,
+            (_, Source::Stereo(_)) => verdict.share_within.is_some_and(|it| it < SLIPPED_SHARE),
+            (_, Source::Files(_)) => verdict.grade < Some(Grade::Tight),
         };
         if !is_suspect {
             return Ok(());
@@ -195,9 +204,10 @@ impl Comparison {
         let used_s = report.settings.placement.offset_ms / 1e3;
         let reach_s = f64::from(self.settings.pairing_window_ms) / 1e3;
         let within_reach_s = used_s - reach_s..used_s + reach_s;
-        if let Some(found_ms) =
-            self.find_offset_ms(within_reach_s, FAR_APART_ADVANTAGE, progress)?
-        {
+        // Just past the pairing window, much of the match spills into it, but no notes pair.
+        let advantage = if relation == Relation::Unrelated { 0.0 } else { FAR_APART_ADVANTAGE };
+        let found_ms = self.find_offset_ms(within_reach_s, advantage, progress)?;
+        if let Some(found_ms) = found_ms.filter(|ms| (ms / 1e3 - used_s).abs() > reach_s / 2.0) {
             let ([a, b], offset_ms) = (&self.names, found_ms.round());
             let early_s = found_ms / 1e3 - used_s;
             let word = if early_s < 0.0 { "later" } else { "earlier" };

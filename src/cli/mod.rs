@@ -84,6 +84,7 @@ fn analyze(args: &Analyze) -> Result<ExitCode, Failure> {
     let inputs: Vec<&PathBuf> = [&args.take_a].into_iter().chain(&args.take_b).collect();
     let outputs = Outputs::plan(&args.exports, args.frames.as_ref(), &inputs)?;
     outputs.require_tempo()?;
+    args.frames.iter().try_for_each(Destination::refuse_audio)?;
 
     let progress = Progress::new();
     let report = match &args.frames {

@@ -18,7 +18,7 @@ pub(super) enum Destination {
 
 impl From<OsString> for Destination {
     fn from(name: OsString) -> Self {
-        if name == "-" { Self::Stdout } else { Self::File(name.into()) }
+        if name == "-" || name == "/dev/stdout" { Self::Stdout } else { Self::File(name.into()) }
     }
 }
 
@@ -68,6 +68,16 @@ impl Destination {
         }
     }
 
+    /// For all but audio. The likely slip is `analyze a.wav --html b.wav`, with no name for the page.
+    pub(super) fn refuse_audio(&self) -> Result<(), Failure> {
+        match self {
+            Self::File(path) if AudioFile::is_audio(path) => {
+                Err(Failure::in_file(path, "is an audio file, and will not be written over"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn failure(&self, error: io::Error) -> Failure {
         match self {
             Self::Stdout => Failure(format!("standard output cannot be written: {error}")),
@@ -103,10 +113,6 @@ pub(super) fn check(destinations: &[&Destination], inputs: &[&PathBuf]) -> Resul
             }
             _ if inputs.iter().any(|input| resolved(input) == place) => {
                 "is an input, and will not be written over"
-            }
-            // The likely slip is `analyze a.wav --html b.wav`, with the report's name left out.
-            Ok(_) if !inputs.is_empty() && AudioFile::open(path).is_ok() => {
-                "is an audio file, and will not be written over"
             }
             _ if taken.contains(&place) => "is named for two outputs",
             _ => {
@@ -154,6 +160,7 @@ impl Outputs {
         }
         let destinations: Vec<_> = exports.iter().map(|export| &export.1).chain(other).collect();
         check(&destinations, inputs)?;
+        exports.iter().try_for_each(|(_, destination)| destination.refuse_audio())?;
         let prints_summary = !destinations.contains(&&Destination::Stdout);
         Ok(Self { exports, tempo_bpm: flags.tempo, prints_summary })
     }

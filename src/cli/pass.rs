@@ -8,6 +8,7 @@ use crate::compare::Note;
 use crate::compare::frames::FramePair;
 use crate::engine::{Engine, Segment, Sink, Start};
 use crate::history::History;
+use crate::report::Placement;
 use crate::settings::Settings;
 
 pub(super) type OnFrames<'a> = &'a mut dyn FnMut(&FramePair);
@@ -39,7 +40,8 @@ pub(super) fn run(
 /// been cut off. A note outside it, in a count-in or around a punch-in, is not missing.
 fn overlap_s(pair: &Pair, margin_s: f64) -> Option<Range<f64>> {
     let [a, b] = pair.extents_s();
-    (a.start != b.start).then(|| a.start.max(b.start) + margin_s..a.end.min(b.end) - margin_s)
+    let is_apart = 1e3 * (a.start - b.start).abs() > Placement::LARGEST_NUDGE_MS;
+    is_apart.then(|| a.start.max(b.start) + margin_s..a.end.min(b.end) - margin_s)
 }
 
 struct Recorder<'a> {

@@ -21,13 +21,14 @@ use crate::history::judgement::{Grade, figure, percent};
 use crate::history::stereo::Relation;
 use crate::report::words::{DASH, amount};
 use crate::report::{Report, write_json};
-use crate::settings::Profile;
+use crate::settings::{Profile, Settings};
 
 const TAKES: RangeInclusive<usize> = 3..=32;
 
 #[derive(Serialize)]
 struct Ranking {
     profile: Profile,
+    settings: Settings,
     /// The tightest first; those without a grade come last.
     pairs: Vec<Entry>,
     /// The take that fits the others best comes first.
@@ -48,14 +49,13 @@ struct Entry {
     pitch_cents: Option<f32>,
     offset_ms: f64,
     suggested_offset_ms: Option<f64>,
-    #[serde(skip)]
     warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
 struct Standing {
     name: String,
-    /// Over its pairs, without copies, which say nothing about the playing.
+    /// Over its pairs, without copies and takes far apart, which say nothing about the playing.
     mean_share_within: Option<f32>,
     #[serde(skip)]
     mean_timing_ms: Option<f32>,
@@ -87,6 +87,7 @@ pub(super) fn run(args: &Rank) -> Result<(), Failure> {
             .push(([&*names[a], &*names[b]], Comparison::new(source, &args.lineup, settings)?));
     }
     outputs::check(&Vec::from_iter(&args.json), &Vec::from_iter(paths))?;
+    args.json.iter().try_for_each(Destination::refuse_audio)?;
 
     let pairs = on_all_cores(&comparisons, |(names, comparison)| {
         comparison.run(&Progress::hidden(), None).map(|report| Entry::of(*names, report))
@@ -96,7 +97,7 @@ pub(super) fn run(args: &Rank) -> Result<(), Failure> {
     warnings.dedup();
     warnings.iter().for_each(|warning| tell(FAULT, "warning", warning));
 
-    let ranking = Ranking::of(settings.profile, pairs, names);
+    let ranking = Ranking::of(settings, pairs, names);
     if let Some(destination) = &args.json {
         destination.write(|out| write_json(&ranking, out))?;
     }
@@ -163,7 +164,7 @@ impl Entry {
 }
 
 impl Ranking {
-    fn of(profile: Profile, mut pairs: Vec<Entry>, names: Vec<String>) -> Self {
+    fn of(settings: Settings, mut pairs: Vec<Entry>, names: Vec<String>) -> Self {
         // Equal shares are told apart by timing, the difference that is heard first.
         let order = |share: Option<f32>, timing_ms: Option<f32>| {
             (-share.unwrap_or(-1.0), timing_ms.unwrap_or(f32::MAX))
@@ -184,7 +185,7 @@ impl Ranking {
             }
             _ => None,
         };
-        Self { profile, pairs, takes, odd_one_out }
+        Self { profile: settings.profile, settings, pairs, takes, odd_one_out }
     }
 }
 
@@ -192,7 +193,9 @@ impl Standing {
     fn of(name: String, pairs: &[Entry]) -> Self {
         let mean = |figure: fn(&Entry) -> Option<f32>| {
             let own = pairs.iter().filter(|it| it.a == name || it.b == name);
-            let played = own.filter(|pair| pair.relation != Relation::Copy);
+            let played = own.filter(|pair| {
+                pair.relation != Relation::Copy && pair.suggested_offset_ms.is_none()
+            });
             let values: Vec<f32> = played.filter_map(figure).collect();
             (!values.is_empty()).then(|| values.iter().sum::<f32>() / values.len() as f32)
         };

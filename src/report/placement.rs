@@ -36,6 +36,9 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
+    /// An offset beyond the widest pairing window is a count-in or a punch-in, not a nudge.
+    pub(crate) const LARGEST_NUDGE_MS: f64 = 250.0;
+
     /// A sentence for each thing that a reader would not assume.
     pub(crate) fn describe(&self, [a, b]: Sides) -> Vec<String> {
         let mut sentences = Vec::new();
@@ -52,7 +55,7 @@ impl Placement {
                 "{start}, found from the audio. That also takes out any constant lateness."
             )),
         });
-        if self.offset_ms != 0.0 {
+        if self.offset_ms.abs() > Self::LARGEST_NUDGE_MS {
             sentences.push(format!(
                 "Times are those of {a}, and notes count only where both files have audio."
             ));

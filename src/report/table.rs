@@ -30,7 +30,8 @@ pub(super) fn write_notes(report: &Report, out: &mut dyn Write) -> io::Result<()
     let header = ["a_s", "b_s", "duration_s", "within", "different_note"]
         .into_iter()
         .chain(FIGURES.iter().map(|figure| figure.id))
-        .chain(DETAILS.map(|(name, _)| name));
+        .chain(DETAILS.map(|(name, _)| name))
+        .chain(["grid_quarters"]);
     table.write_record(header).map_err(to_io)?;
     let judge = report.verdict.judge();
     for note in &report.notes {
@@ -39,7 +40,8 @@ pub(super) fn write_notes(report: &Report, out: &mut dyn Write) -> io::Result<()
             .into_iter()
             .chain(flags)
             .chain(FIGURES.iter().map(|each| figure(each.of(note))))
-            .chain(DETAILS.iter().map(|(_, read)| figure(read(note))));
+            .chain(DETAILS.iter().map(|(_, read)| figure(read(note))))
+            .chain([time(note.grid.map(|grid| grid.quarters))]);
         table.write_record(row).map_err(to_io)?;
     }
     table.flush()

@@ -49,6 +49,26 @@ fn takes_far_apart_get_a_suggestion_in_place_of_a_grade() {
 }
 
 #[test]
+fn a_slip_just_past_the_pairing_window_or_within_one_file_gets_a_suggestion_too() {
+    let studio = Studio::new();
+    let a = take(RATE_HZ, 1, 1.0);
+    for late_s in [0.14, 0.645] {
+        let b = [vec![0.0; samples(late_s)], take(RATE_HZ, 2, 1.0)].concat();
+        studio.write("slipped.wav", wav(RATE_HZ, &[&a, &b], None));
+        let report = studio.json("analyze slipped.wav");
+        assert_near(&report["suggested_offset_ms"], -1000.0 * late_s, 5.0);
+    }
+}
+
+#[test]
+fn an_offset_that_leaves_no_audio_in_common_is_refused() {
+    let studio = studio();
+    for offset_ms in [5500, -7500] {
+        studio.refuse(&format!("analyze a.wav b.wav --offset {offset_ms}"), &["in common"]);
+    }
+}
+
+#[test]
 fn a_loose_double_is_graded_and_gets_no_suggestion() {
     let studio = Studio::new();
     studio.write_mono("a.wav", &take(RATE_HZ, 1, 35.0));
@@ -116,6 +136,8 @@ fn from_and_to_keep_times_on_the_file_s_clock() {
 fn a_take_that_stops_early_is_pointed_out() {
     let studio = studio();
     studio.write_mono("short.wav", &take(RATE_HZ, 2, 1.0)[..samples(3.25)]);
-    let stderr = studio.run("analyze a.wav short.wav").stderr;
-    assert!(stderr.contains("misses 6 notes") && stderr.contains("--to 0:03.250"), "{stderr}");
+    for flags in ["", " --offset 0.1"] {
+        let stderr = studio.run(&format!("analyze a.wav short.wav{flags}")).stderr;
+        assert!(stderr.contains("misses 6 notes") && stderr.contains("--to 0:03.250"), "{stderr}");
+    }
 }

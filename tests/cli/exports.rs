@@ -47,11 +47,14 @@ fn the_csv_and_the_markers_say_what_the_json_says() {
     let notes = report["notes"].as_array().unwrap();
     assert!(notes.len() > 40 && rows.len() == notes.len() + 1);
     for (note, row) in notes.iter().zip(&rows[1..]) {
-        for (name, value) in note.as_object().unwrap() {
-            let Some(column) = rows[0].iter().position(|it| it == name) else {
-                assert!(name == "grid" || name == "confidence", "{name} has no column");
-                continue;
-            };
+        let fields = |object: &Value, prefix: &str| {
+            let fields = object.as_object().unwrap().clone().into_iter();
+            fields.map(|(name, value)| (format!("{prefix}{name}"), value)).collect::<Vec<_>>()
+        };
+        let mut flat = [fields(note, ""), fields(&note["confidence"], "confidence_")].concat();
+        flat.retain(|(name, _)| name != "grid" && name != "confidence");
+        for (name, value) in &flat {
+            let column = rows[0].iter().position(|it| it == name).expect(name);
             match value {
                 Value::Number(number) => assert_eq!(row[column].parse().ok(), number.as_f64()),
                 Value::Null => assert_eq!(row[column], ""),
@@ -116,11 +119,14 @@ fn outputs_that_would_cost_a_file_or_cannot_be_written_are_refused_before_any_is
     let studio = Studio::with_double(3.0);
     let audio = studio.read("double.wav");
     studio.write("other.wav", &audio);
+    studio.write("packed.wv", b"wvpk, which cannot be decoded");
     fs::create_dir(studio.path("folder")).unwrap();
+    studio.refuse("demo --html other.wav", &["is an audio file"]);
     for (flags, cause) in [
         ("--json folder/../double.wav", "is an input"),
         ("--frames ./double.wav", "is an input"),
         ("--json other.wav", "is an audio file"),
+        ("--frames packed.wv", "is an audio file"),
         ("--json ./fine.html", "two outputs"),
         ("--json - --csv -", "only one"),
         ("--json folder", "is a folder"),
@@ -132,7 +138,7 @@ fn outputs_that_would_cost_a_file_or_cannot_be_written_are_refused_before_any_is
         studio.refuse(&format!("analyze double.wav --html fine.html {flags}"), &[cause]);
     }
     assert!(studio.read("double.wav") == audio && studio.read("other.wav") == audio);
-    assert_eq!(studio.file_count(), 3);
+    assert_eq!(studio.file_count(), 4);
 }
 
 #[cfg(unix)]

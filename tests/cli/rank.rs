@@ -18,6 +18,17 @@ fn the_tightest_pair_comes_first_a_copy_last_and_the_loosest_take_is_the_odd_one
 }
 
 #[test]
+fn a_count_in_does_not_make_a_take_the_odd_one_out() {
+    let studio = Studio::new();
+    for (player, scatter_ms, count_in) in [(1, 2.0, 0), (2, 30.0, 0), (3, 2.0, 0), (4, 2.0, 88_200)]
+    {
+        let samples = [vec![0.0; count_in], take(RATE_HZ, player, scatter_ms)].concat();
+        studio.write_mono(&format!("{player}.wav"), &samples);
+    }
+    assert_eq!(studio.json("rank 1.wav 2.wav 3.wav 4.wav")["odd_one_out"], "2.wav");
+}
+
+#[test]
 fn too_few_or_too_many_takes_or_one_bad_take_is_refused() {
     let studio = Studio::new();
     studio.write_mono("1.wav", &[0.5; 100]);

@@ -50,9 +50,7 @@ pub(super) fn pcm_layout(
         _ => Err(Cause::NotAudio),
     }?;
     match layout {
-        Some(layout) if layout.encoding.channels == 0 => {
-            Err(Cause::malformed("its header gives no channels"))
-        }
+        Some(layout) if layout.encoding.channels == 0 => Err(Cause::NoChannels),
         Some(layout) if layout.data_start > file_len => {
             Err(io::Error::from(io::ErrorKind::UnexpectedEof).into())
         }
