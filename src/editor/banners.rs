@@ -63,7 +63,7 @@ impl Banners {
                     &text,
                     &["Open report", "Open folder", "Close"],
                 ) {
-                    Some(0) => self.open(page.map_or(folder.clone(), |page| folder.join(page))),
+                    Some(0) => self.open(page.cloned().unwrap_or(folder)),
                     Some(1) => self.open(folder),
                     Some(_) => link.dismiss_export(),
                     None => {}

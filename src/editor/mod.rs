@@ -130,7 +130,8 @@ impl App {
         }
         let Some(pointer) = response.interact_pointer_pos() else { return };
         if response.drag_started() {
-            self.grip_offset = window.max - pointer;
+            let pressed = ui.input(|input| input.pointer.press_origin());
+            self.grip_offset = window.max - pressed.unwrap_or(pointer);
         }
         let size = (pointer + self.grip_offset - window.min).max(MIN_SIZE.into()).round();
         if response.dragged() && size != window.size() {

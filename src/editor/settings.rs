@@ -51,7 +51,7 @@ impl SettingsPanel {
                 });
                 ui.separator();
                 ui.columns_const(|[first, second, third]| {
-                    bench([first, second, third], &mut edited)
+                    advanced([first, second, third], &mut edited)
                 });
             },
         );
@@ -114,7 +114,7 @@ fn detection(ui: &mut Ui, settings: &mut Settings) {
     slider(ui, "Partial threshold", value, range, (1.0, "dB"), tip);
 }
 
-fn bench([first, second, third]: [&mut Ui; 3], settings: &mut Settings) {
+fn advanced([first, second, third]: [&mut Ui; 3], settings: &mut Settings) {
     let frames = &mut settings.frames;
     first.heading("Advanced: frames");
     let tip = "Trades how narrow a partial looks against how much it leaks.";

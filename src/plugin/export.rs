@@ -45,8 +45,8 @@ pub(super) enum Request {
 pub(super) struct Exporter {
     shared: Arc<Shared>,
     thread: Option<JoinHandle<()>>,
-    /// The tag and the stem of the automatic pair, which renaming the track does not change.
-    automatic: Option<(u32, String)>,
+    /// This instance's entry in [`TAGS`].
+    tag: Option<u32>,
 }
 
 pub(super) fn fixed_folder() -> Option<PathBuf> {
@@ -63,7 +63,7 @@ pub(super) fn folder(shared: &Shared) -> PathBuf {
 
 impl Exporter {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, thread: None, automatic: None }
+        Self { shared, thread: None, tag: None }
     }
 
     pub(super) fn is_busy(&self) -> bool {
@@ -104,25 +104,40 @@ impl Exporter {
         self.thread = thread.map_err(|error| self.shared.set_export_status(fail(error))).ok();
     }
 
+    /// On loading, so that a track keeps its files and a later copy of it gets others.
+    pub(super) fn claim_saved_tag(&mut self) {
+        if self.shared.desk().preferences.export_tag.is_some() {
+            self.claim_tag();
+        }
+    }
+
+    fn claim_tag(&mut self) -> u32 {
+        let random = || RandomState::new().hash_one(()) as u32;
+        let (mut desk, mut tags) = (self.shared.desk(), lock(&TAGS));
+        let preferences = &mut desk.preferences;
+        let mut tag = preferences.export_tag.or(self.tag).unwrap_or_else(random);
+        if let Some(old) = self.tag {
+            tags.remove(&old);
+        }
+        while !tags.insert(tag) {
+            (tag, preferences.export_track) = (random(), None);
+        }
+        (self.tag, preferences.export_tag) = (Some(tag), Some(tag));
+        tag
+    }
+
     fn automatic_stem(&mut self) -> String {
-        let mut desk = self.shared.desk();
-        let (tag, stem) = self.automatic.get_or_insert_with(|| {
-            let random = || RandomState::new().hash_one(()) as u32;
-            let mut tag = desk.preferences.export_tag.unwrap_or_else(random);
-            while !lock(&TAGS).insert(tag) {
-                tag = random();
-            }
-            (tag, format!("{} {tag:08x}", stem(&desk.track_name)))
-        });
-        desk.preferences.export_tag = Some(*tag);
-        stem.clone()
+        let tag = self.claim_tag();
+        let desk = &mut *self.shared.desk();
+        let track = desk.preferences.export_track.get_or_insert_with(|| desk.track_name.clone());
+        format!("{} {tag:08x}", stem(track))
     }
 }
 
 impl Drop for Exporter {
     fn drop(&mut self) {
         self.wait();
-        if let Some((tag, _)) = self.automatic {
+        if let Some(tag) = self.tag {
             lock(&TAGS).remove(&tag);
         }
     }

@@ -8,6 +8,7 @@
 //! This file only answers the host. [`instance::Instance`] does the work, and runs without one.
 
 mod callback;
+mod clap;
 mod collector;
 mod export;
 mod instance;
@@ -145,5 +146,3 @@ impl Vst3Plugin for Doppia {
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::Analyzer];
 }
-
-nice_export_clap!(Doppia);

@@ -57,6 +57,8 @@ pub(super) struct Preferences {
     pub(super) export_folder: Option<PathBuf>,
     /// Sets this instance's automatic export apart from others', once it has made one.
     pub(super) export_tag: Option<u32>,
+    /// The track's name at that time, so that renaming it makes no second pair of files.
+    pub(super) export_track: Option<String>,
     /// In logical pixels.
     pub(super) window_size: Option<[f32; 2]>,
 }

@@ -6,6 +6,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use arrayvec::ArrayVec;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_host::events::EventFlags;
@@ -161,25 +162,19 @@ impl Host {
         output
     }
 
-    /// Processes one block that starts at sample `position`.
-    pub fn process(
-        &mut self,
-        mut main: Stereo,
-        sidechain: Option<Stereo>,
-        position: usize,
-    ) -> Stereo {
+    /// Processes one block that starts at sample `position`. With no sidechain, it has no such port.
+    pub fn process(&mut self, main: Stereo, sidechain: Option<Stereo>, position: usize) -> Stereo {
         let len = main[0].len();
-        let mut sidechain = sidechain.unwrap_or_else(|| [vec![0.0; len], vec![0.0; len]]);
+        let mut ports: ArrayVec<Stereo, 2> = [main].into_iter().chain(sidechain).collect();
         let mut output = [vec![1.0; len], vec![1.0; len]];
         let (mut inputs, mut outputs) =
             (AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(2, 1));
-        let inputs =
-            inputs.with_input_buffers([&mut main, &mut sidechain].map(|port| AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_input_only(
-                    port.iter_mut().map(InputChannel::variable),
-                ),
-            }));
+        let inputs = inputs.with_input_buffers(ports.iter_mut().map(|port| AudioPortBuffer {
+            latency: 0,
+            channels: AudioPortBufferType::f32_input_only(
+                port.iter_mut().map(InputChannel::variable),
+            ),
+        }));
         let mut outputs = outputs.with_output_buffers([AudioPortBuffer {
             latency: 0,
             channels: AudioPortBufferType::f32_output_only(

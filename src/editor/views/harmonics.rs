@@ -12,7 +12,7 @@ use crate::editor::plot::{CAPTION, GUTTER, Plot, Scale};
 use crate::editor::scene::Scene;
 use crate::editor::theme;
 use crate::editor::widgets::{self, Cut, plain, signed, with_unit};
-use crate::take::frames::{Curve, Partial};
+use crate::take::frames::{Curve, HARMONICS, Partial};
 
 /// Partials are drawn in this range; above it a guitar or a voice has only noise.
 const SHOWN_HZ: Scale = Scale::Log(55.0, 8000.0);
@@ -24,7 +24,6 @@ const MOST_PARTIALS: usize = 10;
 const FEWEST_POINTS: usize = 4;
 /// The harmonics' bars are medians over this long.
 const STEADY_S: f64 = 0.5;
-const HARMONICS: usize = 7;
 
 pub(super) fn show(
     ui: &Ui,

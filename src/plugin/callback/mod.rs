@@ -240,6 +240,11 @@ impl Callback {
             ..Live::default()
         };
         self.passes.write_snapshot(&mut live.snapshot);
+        // The plugin's own clock runs on in a host that is idle, which is no reason to draw.
+        let is_silent = live.snapshot.dynamics.iter().all(|take| take.rms_db.is_none());
+        if is_silent && live.transport == Motion::OwnClock {
+            live.playhead_s = self.published.playhead_s;
+        }
         self.publish(live);
     }
 

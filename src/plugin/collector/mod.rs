@@ -48,7 +48,7 @@ pub(super) struct Collector {
     /// Whether the results are on the host's timeline and not on the plugin's own clock.
     on_host_timeline: bool,
     /// What the newest results were measured with.
-    measured_with: Option<Settings>,
+    measured_with: Option<(Settings, Source)>,
     said_full: bool,
     dropped: u64,
     auto_export_due: bool,
@@ -143,6 +143,9 @@ impl Collector {
         self.epoch = self.shared.epoch.fetch_add(1, Relaxed).wrapping_add(1);
         self.on_host_timeline = self.shared.transport_seen.load(Relaxed);
         self.restart(timeline);
+        self.exporter.claim_saved_tag();
+        // The host may render at once, before the next round.
+        self.supply_engines();
     }
 
     /// Rebuilds the editor's results if they are out of date and the editor is looking.
@@ -236,9 +239,12 @@ impl Collector {
         let mut settings = self.shared.settings();
         settings.tolerances = Tolerances::for_profile(settings.profile);
         self.depot.supply(rate_hz, settings, &self.shared);
-        let changed = self.measured_with.replace(settings).is_some_and(|old| old != settings);
-        if changed && !self.recording.timeline.history.notes().is_empty() {
-            self.shared.announce(Notice::MixedSettings);
+        let method = (settings, self.shared.parameters.source.value());
+        if self.measured_with.replace(method).is_some_and(|old| old != method) {
+            self.recording.mark_outdated();
+            if self.recording.has_outdated() {
+                self.shared.announce(Notice::MixedSettings);
+            }
         }
     }
 
@@ -287,8 +293,9 @@ impl Collector {
         let heard_s = [levels::heard_s(history); 2];
         let mut report = Report::new(history, &settings, &track_name, source.sides(), heard_s);
         let dropped = (self.dropped > 0).then_some(Notice::Dropped(self.dropped));
-        let losses = [dropped, self.said_full.then_some(Notice::HistoryFull)];
-        report.warnings.extend(losses.iter().flatten().map(Notice::to_string));
+        let mixed = self.recording.has_outdated().then_some(Notice::MixedSettings);
+        let notices = [dropped, self.said_full.then_some(Notice::HistoryFull), mixed];
+        report.warnings.extend(notices.iter().flatten().map(Notice::to_string));
         report
     }
 }

@@ -1,5 +1,7 @@
 //! The results of one instance, as the passes build them up.
 
+use std::collections::BTreeSet;
+
 use crate::compare::Note;
 use crate::engine::{Segment, Sink};
 use crate::history::History;
@@ -20,6 +22,8 @@ pub(super) struct Recording {
     pub(super) version: u64,
     /// Whether a result has found the history full since this was last cleared.
     pub(super) overflowed: bool,
+    /// The seconds whose notes were measured with other settings.
+    outdated: BTreeSet<i64>,
     /// Results that arrive while there is none belong to a pass that was cancelled.
     pass: Option<Pass>,
 }
@@ -35,6 +39,16 @@ impl Recording {
     /// Starts from `timeline`, and cancels the open pass.
     pub(super) fn restart(&mut self, timeline: Timeline) {
         *self = Self { timeline, version: self.version + 1, ..Self::default() };
+    }
+
+    pub(super) fn mark_outdated(&mut self) {
+        let notes = self.timeline.history.notes();
+        self.outdated = notes.iter().map(|note| note.time_s().floor() as i64).collect();
+    }
+
+    /// Whether any of the notes so marked are yet to be played again.
+    pub(super) fn has_outdated(&self) -> bool {
+        !self.outdated.is_empty()
     }
 
     pub(super) fn begin_pass(&mut self) {
@@ -78,6 +92,7 @@ impl Sink for Recording {
 
     fn segment(&mut self, segment: &Segment) {
         if self.pass.is_some() {
+            self.outdated.remove(&segment.second);
             let outcome = self.timeline.history.replace_segment(segment.clone());
             self.changed(outcome);
         }

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use nice_plug::prelude::{ParamPtr, Params};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::collector::{Collector, Timeline};
 use super::notice::Notice;
@@ -76,6 +77,9 @@ impl Project {
         let field = |name| fields.get(name).map_or("", String::as_str);
         self.shared.desk().notices.retain(|notice| matches!(notice, Notice::UnsupportedRate(_)));
         if field("format").parse::<u32>().is_ok_and(|format| format > FORMAT) {
+            // On the plugin's own clock, mere monitoring would be a measurement and replace it.
+            let setup: Value = serde_json::from_str(field("setup")).unwrap_or_default();
+            self.shared.transport_seen.fetch_or(setup["transport_seen"] != false, Relaxed);
             lock(&self.collector).load(Timeline::default());
             *lock(&self.newer) = Some((self.shared.epoch.load(Relaxed), fields.clone()));
             return self.shared.announce(Notice::NewerState);
@@ -89,7 +93,11 @@ impl Project {
             Err(_) => self.shared.announce(Notice::DamagedSettings),
         }
         match results::decode(field("results")) {
-            Ok(timeline) => lock(&self.collector).load(timeline),
+            Ok(timeline) => {
+                // Only a running transport leaves a tempo, which still tells if the setup is lost.
+                self.shared.transport_seen.fetch_or(!timeline.tempo.marks().is_empty(), Relaxed);
+                lock(&self.collector).load(timeline);
+            }
             Err(_) => self.shared.announce(Notice::DamagedResults),
         }
     }

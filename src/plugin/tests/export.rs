@@ -12,7 +12,6 @@ fn export(rig: &mut Rig, link: &Link) -> ExportStatus {
 
 fn played(folder: &std::path::Path) -> (Rig, Link) {
     let (mut rig, link) = Rig::new(RATE_HZ);
-    assert!(!link.export_folder_is_fixed(), "unset DOPPIA_REPORT_DIR to run the tests");
     link.set_export_folder(folder.to_owned());
     rig.set_track_name("Gtr L/R");
     rig.play_song(0.0, 5.0);
@@ -47,6 +46,30 @@ fn a_folder_that_cannot_be_written_is_named_and_loses_nothing() {
     link.set_export_folder(parent.path().to_owned());
     assert!(matches!(export(&mut rig, &link), ExportStatus::Done { .. }));
     assert_eq!(rig.notes(), notes);
+}
+
+#[test]
+fn a_reopened_and_renamed_track_keeps_its_pair_and_a_copy_of_it_gets_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let export = |rig: &mut Rig, link: &Link, name: &str| {
+        link.set_auto_export(true);
+        rig.set_track_name(name);
+        rig.instance.deactivate();
+        let tag = rig.shared.desk().preferences.export_tag;
+        (tag, fs::read_dir(folder.path()).unwrap().count())
+    };
+    let (mut first, link) = played(folder.path());
+    let (tag, _) = export(&mut first, &link, "Guitars");
+    let saved = first.save();
+    drop((first, link));
+
+    let [(mut original, original_link), (mut copy, copy_link)] =
+        [(); 2].map(|()| Rig::new(RATE_HZ));
+    original.load(&saved);
+    copy.load(&saved);
+    let (copy_tag, files) = export(&mut copy, &copy_link, "Guitars");
+    assert!(copy_tag != tag && files == 4);
+    assert_eq!(export(&mut original, &original_link, "Renamed"), (tag, 4));
 }
 
 #[cfg(target_os = "linux")]

@@ -104,10 +104,12 @@ fn damaged_settings_do_not_cost_the_results() {
     let saved = played(3.0).0;
     let mut fields = saved.save();
     fields.insert("setup".into(), "{\"settings\":".into());
-    let (rig, link) = Rig::new(RATE_HZ);
+    let (mut rig, link) = Rig::new(RATE_HZ);
     rig.load(&fields);
     assert_eq!(link.notices(), [Notice::DamagedSettings]);
     assert!(rig.timeline() == saved.timeline());
+    rig.play_song(10.0, 10.01);
+    assert_eq!(rig.notes(), saved.timeline().history.notes());
 }
 
 #[test]
@@ -124,7 +126,8 @@ fn a_newer_format_is_saved_again_untouched_until_something_is_measured() {
         [("format", "2"), ("other", "?")].map(|(name, text)| (name.into(), text.into())).into();
     let (mut rig, link) = Rig::new(RATE_HZ);
     rig.load(&newer);
-    rig.stop();
+    let [mut left, mut right] = passage(0.0, 3.0).map(<[f32]>::to_vec);
+    rig.process([&mut left, &mut right], [&[]; 2], &rig.transport(false));
     assert_eq!((link.notices(), rig.save()), (vec![Notice::NewerState], newer));
     rig.play_song(0.0, 3.0);
     assert_eq!(rig.save()["format"], "1");

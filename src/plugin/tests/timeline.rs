@@ -125,9 +125,14 @@ fn new_settings_take_over_during_playback_and_tolerances_disturb_nothing() {
     link.set_profile(Profile::Voice);
     rig.settle();
     assert_eq!(link.notices(), [Notice::MixedSettings]);
+    link.refresh();
+    assert_eq!(link.results().unwrap().report.warnings, [Notice::MixedSettings.to_string()]);
     rig.play(passage(5.0, 6.0));
     rig.play_song(0.0, SONG_S);
     assert_eq!(rig.notes(), analyse(passage(0.0, SONG_S), RATE_HZ, &link.settings()).notes());
+    rig.settle();
+    link.refresh();
+    assert!(link.results().unwrap().report.warnings.is_empty());
     rig.settle();
     link.refresh();
     assert_eq!(link.results().unwrap().report.settings.analysis.tolerances.timing_ms, 3.0);

@@ -1,4 +1,4 @@
-//! nice-plug's VST3 wrapper, with three faults of its version 0.4.2 put right:
+//! nice-plug's VST3 wrapper, with four faults of its version 0.4.2 put right:
 //!
 //! - `setupProcessing` passes on the processing mode of the call before, so a bounce would print
 //!   `Listen` and the playback after it would ignore it.
@@ -6,6 +6,7 @@
 //!   bus, passes none.
 //! - A parameter that is set between two renders arrives only with the next block, after the
 //!   activation that builds the engines, so the render would start under the old `Profile`.
+//! - The plugin is not told that processing stops, so a save would lack the last notes.
 
 use std::collections::BTreeMap;
 use std::ptr::null_mut;
@@ -33,6 +34,7 @@ pub(super) struct Component {
     undelivered: Mutex<BTreeMap<ParamID, f64>>,
     /// Whether a block or a loaded state has come since, and made them out of date.
     overtaken: AtomicBool,
+    is_processing: AtomicBool,
 }
 
 impl Component {
@@ -69,6 +71,16 @@ impl IAudioProcessorTrait for Component {
         }
     }
 
+    unsafe fn setProcessing(&self, state: TBool) -> tresult {
+        // SAFETY: the same contract. Starting again resets the plugin, which ends its pass.
+        unsafe {
+            if self.is_processing.swap(state != 0, Relaxed) && state == 0 {
+                self.wrapper.setProcessing(1);
+            }
+            self.wrapper.setProcessing(state)
+        }
+    }
+
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         self.overtaken.store(true, Relaxed);
         // SAFETY: the host passes valid data, with `numInputs` buses and `numChannels` pointers in
@@ -92,7 +104,6 @@ impl IAudioProcessorTrait for Component {
         fn getBusArrangement(direction: i32, index: i32, arrangement: *mut u64) -> tresult;
         fn canProcessSampleSize(size: i32) -> tresult;
         fn getLatencySamples() -> u32;
-        fn setProcessing(state: TBool) -> tresult;
         fn getTailSamples() -> u32;
     }
 }
