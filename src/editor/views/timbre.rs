@@ -95,6 +95,7 @@ fn mean(
 /// A numbered flag for each formant that most of the frames have: A's in a row above B's.
 fn formants(plot: &Plot, frames: &[&Frame], take: usize) {
     let y = plot.rect.top() + 9.0 + 15.0 * take as f32;
+    let mut free_x = f32::MIN;
     for number in 0.. {
         let found = frames.iter().filter_map(|frame| frame.formants.get(number));
         let mut found_hz: Vec<f32> = found.map(|formant| formant.frequency_hz).collect();
@@ -102,13 +103,10 @@ fn formants(plot: &Plot, frames: &[&Frame], take: usize) {
         let Some(frequency_hz) = median(&mut found_hz).filter(|_| usual) else { return };
         let (at, colour) = (pos2(plot.x(frequency_hz), y), theme::TAKES[take]);
         plot.painter.vline(at.x, y + 7.0..=plot.rect.bottom(), (1.0, colour.gamma_multiply(0.25)));
-        plot.painter.text(
-            at,
-            Align2::CENTER_CENTER,
-            format!("F{}", number + 1),
-            theme::SMALL,
-            colour,
-        );
+        // High formants crowd together on a logarithmic scale, so their labels make way.
+        let (at, text) = (pos2(at.x.max(free_x), y), format!("F{}", number + 1));
+        let label = plot.painter.text(at, Align2::CENTER_CENTER, text, theme::SMALL, colour);
+        free_x = at.x + label.width() + 2.0;
     }
 }
 
@@ -118,7 +116,7 @@ fn balance(ui: &Ui, mut rect: Rect, tone: &ToneComparison, scene: &Scene) {
     let [a, b] = scene.sides;
     let loudness = format!("loudness {}", with_unit(signed(tone.loudness_lu, 1), "LU"));
     let tip = format!(
-        "{b} minus {a} in third octaves over everything heard, with plain gain taken out. Each \
+        "{b} minus {a} in third octaves wherever both play, with plain gain taken out. Each \
          stretch has the colour of the take that has more there."
     );
     widgets::caption(
