@@ -32,7 +32,10 @@ fn main() -> Result<(), String> {
     }
     let once_s = fastest(|| analysis_s(&native, 1));
     row("Whole, with the report", 100.0 * once_s / duration_s, "%");
-    row("Ten times the audio", analysis_s(&native, 10) / once_s, "times as long");
+    // Ten short runs around the long one meet as much disturbance as it does.
+    let five_s = || (0..5).map(|_| analysis_s(&native, 1)).sum::<f64>();
+    let (before_s, long_s, after_s) = (five_s(), analysis_s(&native, 10), five_s());
+    row("Ten times the audio", 10.0 * long_s / (before_s + after_s), "times as long");
 
     println!("The built CLAP's callback at 48 kHz, as shares of a {BLOCK}-sample block");
     let music = takes(48_000)?;
