@@ -8,9 +8,6 @@ pub(crate) use rustfft::num_complex::Complex32;
 
 use super::vector::vectorised;
 
-/// Real and imaginary parts handled at a time.
-const LANES: usize = 8;
-
 /// The even and odd samples go through one complex FFT of half the length, and are then pulled
 /// apart. The `realfft` crate does the same, but its last step is not vectorised, and took as long
 /// as the FFTs themselves.
@@ -20,28 +17,26 @@ pub(crate) struct Fft {
     /// The half-length transform, with its first value repeated at the end.
     packed: Vec<Complex32>,
     scratch: Vec<Complex32>,
-    /// For each part of each bin, the cosine and the sine of the bin's angle, halved and signed.
-    twiddles: Vec<[[f32; LANES]; 2]>,
+    /// The cosines and the sines of the bins' angles, halved.
+    twiddles: [Vec<f32>; 2],
     bins: Vec<Complex32>,
 }
 
 impl Fft {
-    pub(crate) const LEAST_LEN: usize = LANES;
+    pub(crate) const LEAST_LEN: usize = 2;
 
-    /// `len` is a multiple of [`Self::LEAST_LEN`].
+    /// `len` is even.
     pub(crate) fn new(len: usize) -> Self {
-        assert!(len.is_multiple_of(LANES));
+        assert!(len >= Self::LEAST_LEN && len.is_multiple_of(2));
         let plan = FftPlanner::new().plan_fft_forward(len / 2);
-        let twiddles = |chunk: usize| {
-            let angle = |lane: usize| TAU * ((chunk * LANES + lane) / 2) as f64 / len as f64;
-            let cosines = std::array::from_fn(|lane| 0.5 * angle(lane).cos() as f32 * sign(lane));
-            [cosines, std::array::from_fn(|lane| 0.5 * angle(lane).sin() as f32)]
+        let twiddles = |part: fn(f64) -> f64| {
+            (0..len / 2).map(|bin| 0.5 * part(TAU * bin as f64 / len as f64) as f32).collect()
         };
         Self {
             input: vec![Complex32::ZERO; len / 2],
             packed: vec![Complex32::ZERO; len / 2 + 1],
             scratch: vec![Complex32::ZERO; plan.get_outofplace_scratch_len()],
-            twiddles: (0..len / LANES).map(twiddles).collect(),
+            twiddles: [f64::cos, f64::sin].map(twiddles),
             bins: vec![Complex32::ZERO; len / 2 + 1],
             plan,
         }
@@ -58,7 +53,7 @@ impl Fft {
         );
         let first = self.packed[0];
         self.packed[half] = first;
-        unpack(parts_mut(&mut self.packed), &self.twiddles, parts_mut(&mut self.bins));
+        unpack(&self.packed, &self.twiddles, &mut self.bins);
         self.bins[half] = Complex32::from(first.re - first.im);
         &self.bins
     }
@@ -69,11 +64,6 @@ impl Fft {
     }
 }
 
-/// 1 for a real part and -1 for an imaginary one: multiplying by it conjugates.
-const fn sign(lane: usize) -> f32 {
-    if lane.is_multiple_of(2) { 1.0 } else { -1.0 }
-}
-
 fn parts_mut(values: &mut [Complex32]) -> &mut [f32] {
     // SAFETY: `Complex` is `repr(C)` and documented to have the layout of `[f32; 2]`.
     unsafe { std::slice::from_raw_parts_mut(values.as_mut_ptr().cast(), 2 * values.len()) }
@@ -82,16 +72,13 @@ fn parts_mut(values: &mut [Complex32]) -> &mut [f32] {
 vectorised! {
     /// With `z` the packed transform and `m` the conjugate of its mirror image, a bin is
     /// `(z + m) / 2 - (i cos + sin) (z - m) / 2`.
-    fn unpack(packed: &[f32], twiddles: &[[[f32; LANES]; 2]], bins: &mut [f32]) {
-        let upwards = packed.as_chunks::<LANES>().0;
-        let downwards = packed.as_rchunks::<LANES>().1.iter().rev();
-        let chunks = upwards.iter().zip(downwards).zip(twiddles);
-        for (bins, ((own, mirror), [cosines, sines])) in bins.as_chunks_mut::<LANES>().0.iter_mut().zip(chunks) {
-            let mirror: [f32; LANES] = std::array::from_fn(|lane| sign(lane) * mirror[(LANES - 1 - lane) ^ 1]);
-            let odd: [f32; LANES] = std::array::from_fn(|lane| own[lane] - mirror[lane]);
-            *bins = std::array::from_fn(|lane| {
-                0.5 * (own[lane] + mirror[lane]) + cosines[lane] * odd[lane ^ 1] - sines[lane] * odd[lane]
-            });
+    fn unpack(packed: &[Complex32], twiddles: &[Vec<f32>; 2], bins: &mut [Complex32]) {
+        let pairs = packed.iter().zip(packed.iter().rev());
+        let angles = twiddles[0].iter().zip(&twiddles[1]);
+        for ((bin, (own, mirror)), (cosine, sine)) in bins.iter_mut().zip(pairs).zip(angles) {
+            let (even, odd) = (own + mirror.conj(), own - mirror.conj());
+            bin.re = 0.5 * even.re + cosine * odd.im - sine * odd.re;
+            bin.im = 0.5 * even.im - cosine * odd.re - sine * odd.im;
         }
     }
 }
@@ -128,7 +115,7 @@ mod tests {
     #[test]
     fn it_equals_the_textbook_transform() {
         let mut random = fastrand::Rng::with_seed(1);
-        for len in [8, 24, 256] {
+        for len in [2, 6, 24, 256] {
             let samples: Vec<f32> = (0..len).map(|_| random.f32() - 0.5).collect();
             let mut fft = Fft::new(len);
             let bins = fft.transform(|input| input.copy_from_slice(&samples));
