@@ -47,6 +47,9 @@ pub(super) struct Exporter {
     thread: Option<JoinHandle<()>>,
     /// This instance's entry in [`TAGS`].
     tag: Option<u32>,
+    /// The track's name in the automatic pair, once this instance has made one. From then on,
+    /// neither a new name nor a loaded state moves it to other files.
+    track: Option<String>,
 }
 
 pub(super) fn fixed_folder() -> Option<PathBuf> {
@@ -63,7 +66,7 @@ pub(super) fn folder(shared: &Shared) -> PathBuf {
 
 impl Exporter {
     pub(super) fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, thread: None, tag: None }
+        Self { shared, thread: None, tag: None, track: None }
     }
 
     pub(super) fn is_busy(&self) -> bool {
@@ -115,6 +118,9 @@ impl Exporter {
         let random = || RandomState::new().hash_one(()) as u32;
         let (mut desk, mut tags) = (self.shared.desk(), lock(&TAGS));
         let preferences = &mut desk.preferences;
+        if self.track.is_some() {
+            (preferences.export_tag, preferences.export_track) = (self.tag, self.track.clone());
+        }
         let mut tag = preferences.export_tag.or(self.tag).unwrap_or_else(random);
         if let Some(old) = self.tag {
             tags.remove(&old);
@@ -130,7 +136,7 @@ impl Exporter {
         let tag = self.claim_tag();
         let desk = &mut *self.shared.desk();
         let track = desk.preferences.export_track.get_or_insert_with(|| desk.track_name.clone());
-        format!("{} {tag:08x}", stem(track))
+        format!("{} {tag:08x}", stem(self.track.insert(track.clone())))
     }
 }
 

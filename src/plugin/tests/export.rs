@@ -70,6 +70,11 @@ fn a_reopened_and_renamed_track_keeps_its_pair_and_a_copy_of_it_gets_another() {
     let (copy_tag, files) = export(&mut copy, &copy_link, "Guitars");
     assert!(copy_tag != tag && files == 4);
     assert_eq!(export(&mut original, &original_link, "Renamed"), (tag, 4));
+
+    drop(original);
+    copy.load(&saved);
+    copy.activate(RATE_HZ);
+    assert_eq!(export(&mut copy, &copy_link, "Guitars"), (copy_tag, 4));
 }
 
 #[cfg(target_os = "linux")]
