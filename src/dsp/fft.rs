@@ -115,7 +115,7 @@ mod tests {
     #[test]
     fn it_equals_the_textbook_transform() {
         let mut random = fastrand::Rng::with_seed(1);
-        for len in [2, 6, 24, 256] {
+        for len in [2, 6, 8, 24, 256] {
             let samples: Vec<f32> = (0..len).map(|_| random.f32() - 0.5).collect();
             let mut fft = Fft::new(len);
             let bins = fft.transform(|input| input.copy_from_slice(&samples));

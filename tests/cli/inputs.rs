@@ -77,7 +77,12 @@ fn nan_and_infinity_count_as_silence_with_a_warning() {
     studio.write("broken.wav", wav(RATE_HZ, &[&broken, &clean], None));
     let [clean, broken] = ["clean", "broken"].map(|it| studio.json(&format!("analyze {it}.wav")));
     assert_eq!((&broken["takes"], &broken["notes"]), (&clean["takes"], &clean["notes"]));
-    assert!(broken["warnings"][0].as_str().unwrap().contains("over +96 dBFS (3)"));
+    assert!(
+        broken["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("NaN or infinite samples, or ones over +96 dBFS (3)")
+    );
 }
 
 #[test]

@@ -33,8 +33,9 @@ fn dc_hiss_and_hum_do_not_matter() {
 
 #[test]
 fn noise_alone_has_no_notes() {
-    for seed in (0..20).step_by(2) {
-        let mut takes = silence(5.0);
+    let openings = (0..20).step_by(2).map(|seed| (seed, 5.0));
+    for (seed, duration_s) in openings.chain([(0, 10.0)]) {
+        let mut takes = silence(duration_s);
         takes.iter_mut().zip(seed..).for_each(|(take, seed)| add_hiss(take, -60.0, seed));
         for profile in [Profile::Riff, Profile::Voice] {
             assert_eq!(notes(&takes, profile), [], "seed {seed}");

@@ -12,6 +12,7 @@ fn export(rig: &mut Rig, link: &Link) -> ExportStatus {
 
 fn played(folder: &std::path::Path) -> (Rig, Link) {
     let (mut rig, link) = Rig::new(RATE_HZ);
+    assert!(!link.export_folder_is_fixed(), "unset DOPPIA_REPORT_DIR to run the tests");
     link.set_export_folder(folder.to_owned());
     rig.set_track_name("Gtr L/R");
     rig.play_song(0.0, 5.0);

@@ -133,8 +133,6 @@ fn new_settings_take_over_during_playback_and_tolerances_disturb_nothing() {
     rig.settle();
     link.refresh();
     assert!(link.results().unwrap().report.warnings.is_empty());
-    rig.settle();
-    link.refresh();
     assert_eq!(link.results().unwrap().report.settings.analysis.tolerances.timing_ms, 3.0);
 }
 

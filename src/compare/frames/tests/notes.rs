@@ -83,7 +83,7 @@ fn a_deeper_slower_tremolo_reads_so() {
 
 #[test]
 fn an_attack_slowed_from_5_to_40_ms_reads_35_longer() {
-    for profile in [Profile::Riff, Profile::Voice, Profile::Chords] {
+    for &profile in Profile::ALL {
         for (f0_hz, decay_db_per_s) in
             [(82.4, 0.0), (147.0, 0.0), (110.0, 20.0), (196.0, 0.0), (330.0, 20.0)]
         {
