@@ -82,9 +82,8 @@ fn analyze(args: &Analyze) -> Result<ExitCode, Failure> {
     };
     let comparison = Comparison::new(source, &args.lineup, args.settings.settings())?;
     let inputs: Vec<&PathBuf> = [&args.take_a].into_iter().chain(&args.take_b).collect();
-    let outputs = Outputs::plan(&args.exports, args.frames.as_ref(), &inputs)?;
+    let outputs = Outputs::plan(&args.exports, args.frames.as_ref(), None, &inputs)?;
     outputs.require_tempo()?;
-    args.frames.iter().try_for_each(Destination::refuse_audio)?;
 
     let progress = Progress::new();
     let report = match &args.frames {
@@ -112,7 +111,7 @@ fn analyze(args: &Analyze) -> Result<ExitCode, Failure> {
 }
 
 fn report(Saved { saved: path, exports }: &Saved) -> Result<ExitCode, Failure> {
-    let outputs = Outputs::plan(exports, None, &[path])?;
+    let outputs = Outputs::plan(exports, None, None, &[path])?;
     let report = open_report(path).map_err(|cause| Failure::in_file(path, cause))?;
     if !report.has_beats() {
         outputs.require_tempo()?;
@@ -136,7 +135,7 @@ fn open_report(path: &Path) -> Result<Report, String> {
 }
 
 fn demo(args: &Demo) -> Result<ExitCode, Failure> {
-    let mut outputs = Outputs::plan(&args.exports, args.write.as_ref(), &[])?;
+    let mut outputs = Outputs::plan(&args.exports, None, args.write.as_ref(), &[])?;
     outputs.assume_tempo(demo::TEMPO_BPM);
     let [a, b] = demo::takes(DEMO_RATE_HZ);
     if let Some(destination) = &args.write {

@@ -68,16 +68,6 @@ impl Destination {
         }
     }
 
-    /// For all but audio. The likely slip is `analyze a.wav --html b.wav`, with no name for the page.
-    pub(super) fn refuse_audio(&self) -> Result<(), Failure> {
-        match self {
-            Self::File(path) if AudioFile::is_audio(path) => {
-                Err(Failure::in_file(path, "is an audio file, and will not be written over"))
-            }
-            _ => Ok(()),
-        }
-    }
-
     pub(super) fn failure(&self, error: io::Error) -> Failure {
         match self {
             Self::Stdout => Failure(format!("standard output cannot be written: {error}")),
@@ -95,8 +85,13 @@ pub(super) fn print(text: &str) -> Result<(), Failure> {
     Destination::Stdout.write(|_| printed)
 }
 
-/// Refuses destinations that would cost the user a file, or that cannot be written.
-pub(super) fn check(destinations: &[&Destination], inputs: &[&PathBuf]) -> Result<(), Failure> {
+/// Refuses destinations that would cost the user a file, or that cannot be written. Only the one
+/// that is to hold `audio` may replace audio.
+pub(super) fn check(
+    destinations: &[&Destination],
+    audio: Option<&Destination>,
+    inputs: &[&PathBuf],
+) -> Result<(), Failure> {
     if destinations.iter().filter(|&&it| *it == Destination::Stdout).count() > 1 {
         return Err(Failure("only one output can go to standard output".to_owned()));
     }
@@ -113,6 +108,10 @@ pub(super) fn check(destinations: &[&Destination], inputs: &[&PathBuf]) -> Resul
             }
             _ if inputs.iter().any(|input| resolved(input) == place) => {
                 "is an input, and will not be written over"
+            }
+            // The likely slip is `analyze a.wav --html b.wav`, with the report's name left out.
+            Ok(_) if audio != Some(destination) && AudioFile::is_audio(path) => {
+                "is an audio file, and will not be written over"
             }
             _ if taken.contains(&place) => "is named for two outputs",
             _ => {
@@ -144,10 +143,11 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
-    /// `other` is a destination that the caller writes itself.
+    /// The caller writes `frames` and `audio` itself.
     pub(super) fn plan(
         flags: &Exports,
-        other: Option<&Destination>,
+        frames: Option<&Destination>,
+        audio: Option<&Destination>,
         inputs: &[&PathBuf],
     ) -> Result<Self, Failure> {
         let mut exports: Vec<_> =
@@ -158,9 +158,9 @@ impl Outputs {
         for path in &flags.markers {
             exports.push((marker_format(path)?, Destination::File(path.clone())));
         }
-        let destinations: Vec<_> = exports.iter().map(|export| &export.1).chain(other).collect();
-        check(&destinations, inputs)?;
-        exports.iter().try_for_each(|(_, destination)| destination.refuse_audio())?;
+        let destinations: Vec<_> =
+            exports.iter().map(|export| &export.1).chain(frames).chain(audio).collect();
+        check(&destinations, audio, inputs)?;
         let prints_summary = !destinations.contains(&&Destination::Stdout);
         Ok(Self { exports, tempo_bpm: flags.tempo, prints_summary })
     }

@@ -86,8 +86,7 @@ pub(super) fn run(args: &Rank) -> Result<(), Failure> {
         comparisons
             .push(([&*names[a], &*names[b]], Comparison::new(source, &args.lineup, settings)?));
     }
-    outputs::check(&Vec::from_iter(&args.json), &Vec::from_iter(paths))?;
-    args.json.iter().try_for_each(Destination::refuse_audio)?;
+    outputs::check(&Vec::from_iter(&args.json), None, &Vec::from_iter(paths))?;
 
     let pairs = on_all_cores(&comparisons, |(names, comparison)| {
         comparison.run(&Progress::hidden(), None).map(|report| Entry::of(*names, report))

@@ -13,6 +13,7 @@ use nice_plug::wrapper::clap::{
 };
 
 use super::Doppia;
+use super::channels::has_buffers;
 
 type Process = unsafe extern "C" fn(*const clap_plugin, *const clap_process) -> clap_process_status;
 
@@ -103,14 +104,11 @@ unsafe extern "C" fn process(
         let (Some(block), Some(wrapped)) = (block.as_ref(), WRAPPED_PROCESS.get()) else {
             return CLAP_PROCESS_ERROR;
         };
-        let has_buffers = |port: &clap_audio_buffer| {
-            let is_given = |index: u32| !port.data32.add(index as usize).read().is_null();
-            !port.data32.is_null() && (0..port.channel_count).all(is_given)
-        };
         let inputs = [0, 1].map(|index| {
             let is_given = index < block.audio_inputs_count && !block.audio_inputs.is_null();
             let port = is_given.then(|| *block.audio_inputs.add(index as usize));
-            port.filter(has_buffers).unwrap_or(ABSENT)
+            port.filter(|port| has_buffers(port.data32, port.channel_count as usize))
+                .unwrap_or(ABSENT)
         });
         wrapped(plugin, &clap_process { audio_inputs: inputs.as_ptr(), ..*block })
     }

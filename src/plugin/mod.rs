@@ -8,6 +8,7 @@
 //! This file only answers the host. [`instance::Instance`] does the work, and runs without one.
 
 mod callback;
+mod channels;
 mod clap;
 mod collector;
 mod export;

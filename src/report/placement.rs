@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::words::clock;
 use crate::history::judgement::Sides;
+use crate::settings::Settings;
 
 /// What placed take B's file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -37,7 +38,7 @@ pub(crate) struct Placement {
 
 impl Placement {
     /// An offset beyond the widest pairing window is a count-in or a punch-in, not a nudge.
-    pub(crate) const LARGEST_NUDGE_MS: f64 = 250.0;
+    pub(crate) const LARGEST_NUDGE_MS: f64 = *Settings::PAIRING_WINDOW_MS.end() as f64;
 
     /// A sentence for each thing that a reader would not assume.
     pub(crate) fn describe(&self, [a, b]: Sides) -> Vec<String> {

@@ -11,7 +11,7 @@ const MOST_STEPS: usize = 1024;
 /// Energy is averaged over whole periods that last at least this many steps (4 ms)...
 const LEAST_WIDTH: f32 = 11.0;
 /// ...or, where it does not repeat, over a period of the low E string (12 ms).
-const CHORD_WIDTH: f32 = 33.0;
+const CHORD_WIDTH: usize = 33;
 /// Without a fundamental, a repeat is sought in this many steps (46 ms), at lags of up to 19 ms.
 const REPEAT_STEPS: usize = 128;
 const LONGEST_REPEAT: usize = 52;
@@ -47,14 +47,20 @@ pub(crate) fn attack_len(samples: &[f32], onset: usize, period: Option<f32>) -> 
     measure_energies(samples, energies);
     let periods =
         period.map(|period| period / STEP as f32).map(|one| one * (LEAST_WIDTH / one).ceil());
-    let periods = periods.or_else(|| {
-        let top = rise(energies, onset / STEP, CHORD_WIDTH as usize)?.end;
-        repeat_steps(&energies[top + CHORD_WIDTH as usize..])
-    });
-    let width = periods.unwrap_or(CHORD_WIDTH).round().max(1.0) as usize;
-    let plain = rise(energies, onset / STEP, width)?;
-    let evened = periods.and_then(|periods| evened_rise(energies, onset / STEP, periods, &plain));
-    let steps = evened.unwrap_or(plain).steps;
+    let onset = onset / STEP;
+    let periodic = |periods: f32| {
+        let width = periods.round().max(1.0) as usize;
+        let plain = rise(energies, onset, width)?;
+        Some((evened_rise(energies, onset, periods, &plain).unwrap_or(plain).steps, width))
+    };
+    let (steps, width) = match periods {
+        Some(periods) => periodic(periods)?,
+        None => {
+            let plain = rise(energies, onset, CHORD_WIDTH)?;
+            let repeat = repeat_steps(&energies[plain.end + CHORD_WIDTH..]);
+            repeat.map_or(Some((plain.steps, CHORD_WIDTH)), periodic)?
+        }
+    };
     // Smoothing lengthens a rise in quadrature.
     Some((steps * steps - (width * width) as f32).max(0.0).sqrt() * STEP as f32)
 }

@@ -24,6 +24,8 @@ use crate::take::frames::Timbre;
 /// A second that stays under this share (-40 dB) of the take's loudest holds only noise. The engine
 /// cannot know that of the seconds before the first note.
 const SOUNDING: f32 = 0.01;
+/// A second that peaks over this (+12 dBFS) holds a glitch, which must not gate the music out.
+const GLITCH_PEAK: f32 = 4.0;
 /// Noise has formants of its own, so they need a second that comes nearer (-30 dB).
 const SOUNDING_FOR_FORMANTS: f32 = 0.03;
 /// A formant that fewer than this share of the frames have is not one of the take's.
@@ -118,8 +120,7 @@ fn both_sounding(history: &History) -> impl Iterator<Item = &Segment> + Clone {
 }
 
 fn loudest(history: &History, take: usize) -> f32 {
-    // A second that peaks over +12 dBFS holds a glitch, which must not gate the music out.
-    let sound = history.segments().filter(|segment| segment.levels[take].peak <= 4.0);
+    let sound = history.segments().filter(|segment| segment.levels[take].peak <= GLITCH_PEAK);
     sound.map(|segment| segment.frames.takes[take].loudest).fold(0.0, f32::max)
 }
 

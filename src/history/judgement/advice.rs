@@ -77,23 +77,24 @@ pub(super) fn advise(notes: &[Note], judge: &Judge, now: &Counts, sides: Sides) 
     moves.extend(timing.map(|trend| (timing_move(trend, b), after(timing, None))));
     moves.extend(tuning.map(|trend| (tuning_move(trend, b), after(None, tuning))));
     // A take that is both late and out of tune may gain nothing from either move alone.
-    let both = after(timing, tuning);
-    let needs_both = moves.len() == 2 && moves.iter().all(|(_, alone)| gains(alone, &both));
+    let both = (moves.len() == 2).then(|| after(timing, tuning));
+    let together = both.filter(|both| moves.iter().all(|(_, alone)| gains(alone, both)));
+    let needs_both = together.is_some();
     moves.retain(|(_, after)| needs_both || after.within >= now.within);
     moves.sort_by_key(|(_, after)| Reverse(after.within));
     let (gainful, idle): (Vec<_>, Vec<_>) =
         moves.into_iter().partition(|(_, after)| needs_both || gains(now, after));
 
     let moved_first = !gainful.is_empty();
-    let left = match &gainful[..] {
-        [] => *now,
-        [(_, after)] => *after,
-        _ => both,
+    let left = match (&gainful[..], both) {
+        ([(_, after)], _) => *after,
+        ([_, _], Some(both)) => both,
+        _ => *now,
     };
     let share = |counts: &Counts| percent(counts.share_within().unwrap_or_default());
     let made = |(place, (each, alone)): (usize, (Move, Counts))| {
-        let outcome = match place {
-            1 if needs_both => {
+        let outcome = match (place, together) {
+            (1, Some(both)) => {
                 format!(" as well and {} of notes are within tolerance", share(&both))
             }
             _ if gains(now, &alone) => {

@@ -25,6 +25,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::{
 };
 
 use crate::plugin::Doppia;
+use crate::plugin::channels::has_buffers;
 use crate::plugin::shared::lock;
 
 #[derive(Default)]
@@ -91,7 +92,9 @@ impl IAudioProcessorTrait for Component {
                 let is_given = index < data.numInputs && !data.inputs.is_null();
                 is_given
                     .then(|| *data.inputs.add(index as usize))
-                    .filter(|bus| has_buffers(bus))
+                    .filter(|bus| {
+                        has_buffers(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize)
+                    })
                     .unwrap_or(ABSENT)
             });
             data.inputs = inputs.as_mut_ptr();
@@ -114,18 +117,6 @@ const ABSENT: AudioBusBuffers = AudioBusBuffers {
     silenceFlags: 0,
     __field0: AudioBusBuffers__type0 { channelBuffers32: null_mut() },
 };
-
-/// # Safety
-///
-/// The bus's list of channels is null or holds `numChannels` pointers.
-unsafe fn has_buffers(bus: &AudioBusBuffers) -> bool {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let channels = bus.__field0.channelBuffers32;
-        !channels.is_null()
-            && (0..bus.numChannels).all(|index| !channels.add(index as usize).read().is_null())
-    }
-}
 
 impl IPluginBaseTrait for Component {
     forward! { IPluginBaseTrait:
